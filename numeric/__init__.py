@@ -1,0 +1,1 @@
+"""Values: evaluation, enclosures, certified roots, sampling and orbits."""

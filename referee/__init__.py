@@ -1,0 +1,1 @@
+"""Check the claims of a mathematical paper as a careful referee would."""

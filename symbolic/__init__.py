@@ -1,0 +1,1 @@
+"""Formulas: the language, maps and flows, derivations and exact decisions."""

@@ -1,0 +1,121 @@
+"""Derivatives, and the conditions under which terms exist and are smooth."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cache
+
+from sympy import Expr, Rational, Symbol
+
+from referee.symbolic.logic import FALSE, TRUE, Statement, all_of, any_of, compare, implies
+from referee.symbolic.terms import (
+    UNDEFINED,
+    Branching,
+    If,
+    Log,
+    Power,
+    Root,
+    derivative,
+    substitute,
+    subterms,
+    symbols_in,
+)
+
+
+def schwarzian(f: Expr, x: Symbol) -> Expr:
+    """Return f'''/f' - (3/2)(f''/f')², which is undefined at critical points of f.
+
+    >>> x = Symbol("x")
+    >>> schwarzian(x * (1 - x), x)
+    -6/(1 - 2*x)**2
+    """
+    first = derivative(f, x)
+    if first == 0:
+        return UNDEFINED
+    second = derivative(first, x)
+    return derivative(second, x) / first - Rational(3, 2) * (second / first) ** 2
+
+
+def _conditions(term: Expr, extra: Callable[[Expr], Statement]) -> Statement:
+    """Collect what each operation needs of its arguments. A branch counts only where it is taken."""
+
+    @cache
+    def needs(part: Expr) -> Statement:
+        if part is UNDEFINED:
+            return FALSE
+        if isinstance(part, If | Power):
+            guard, then, otherwise = part.branches()
+            taken = implies(compare(guard, ">"), needs(then)), implies(compare(guard, "<="), needs(otherwise))
+            return all_of(needs(guard), *taken, extra(part))
+        own = TRUE
+        if part.is_Pow and part.exp < 0:
+            own = compare(part.base, "!=")
+        elif isinstance(part, Log | Root):
+            own = compare(part.args[0], ">" if isinstance(part, Log) else ">=")
+        return all_of(*map(needs, part.args), own, extra(part))
+
+    return needs(term)
+
+
+def defined(term: Expr) -> Statement:
+    """Return the condition under which a term has a real value.
+
+    A hole that SymPy has cancelled, as in x/x, is not seen: those are collected when a formula is read.
+    """
+    return _conditions(term, lambda _: TRUE)
+
+
+def continuous(term: Expr, *variables: Symbol) -> Statement:
+    """Return a sufficient condition for a term to be defined, and continuous in the variables."""
+
+    def no_jump(part: Expr) -> Statement:
+        if isinstance(part, If) and symbols_in(part.args[0]).intersection(variables):
+            guard, then, otherwise = part.args
+            meet = compare(then, "=", otherwise)
+            sides = continuous(then, *variables), continuous(otherwise, *variables)
+            return any_of(compare(guard, "!="), all_of(meet, *sides))
+        return TRUE
+
+    return _conditions(term, no_jump)
+
+
+def smooth(term: Expr, *variables: Symbol) -> Statement:
+    """Return a sufficient condition for a term to be defined and smooth in the variables near a point."""
+
+    def no_kink(part: Expr) -> Statement:
+        if isinstance(part, Root | Branching):
+            edge = part.branches()[0] if isinstance(part, Branching) else part.args[0]
+            if symbols_in(edge).intersection(variables):
+                return compare(edge, "!=")
+        return TRUE
+
+    return _conditions(term, no_kink)
+
+
+def differentiable(term: Expr, x: Symbol) -> Statement:
+    """Return a condition under which `derivative(term, x)` is the derivative.
+
+    Beyond `smooth`, it admits a seam at which the two branches meet with one slope, as in x·|x| at 0.
+    """
+    seams: dict[Expr, dict[Expr, tuple[Expr, Expr]]] = {}
+    for part in subterms(term):
+        if isinstance(part, Branching):
+            guard, above, below = part.branches()
+            if -guard in seams:
+                guard, above, below = -guard, below, above
+            if x in symbols_in(guard):
+                seams.setdefault(guard, {})[part] = above, below
+    options = [smooth(term, x)]
+    for branches in seams.values():
+        above, below = (_taking(term, branches, side) for side in (0, 1))
+        slopes = derivative(above, x), derivative(below, x)
+        agree = compare(above, "=", below), compare(slopes[0], "=", slopes[1])
+        options.append(all_of(smooth(above, x), smooth(below, x), *agree))
+    return any_of(*options)
+
+
+def _taking(term: Expr, branches: dict[Expr, tuple[Expr, Expr]], side: int) -> Expr:
+    chosen: dict[Expr, Expr] = {}
+    for part, values in branches.items():
+        chosen[part] = substitute(values[side], chosen)
+    return substitute(term, chosen)

@@ -1,0 +1,17 @@
+"""Limits on input. Each is far above real use, and keeps a hostile file from exhausting the machine."""
+
+FILE_BYTES = 2_000_000
+FORMULA_CHARACTERS = 20_000
+NESTING = 60
+"""Levels of brackets, calls and powers in one formula, and of definitions that use each other."""
+EXPANDED_NODES = 2_000_000
+"""Operations in a formula once its definitions are written out."""
+EXPONENT = 10_000
+NUMBER_DIGITS = 4_000
+DERIVATIVE_ORDER = 12
+STEPS = 64
+"""The k of next(f, k), and the period of a cycle."""
+SIZE = 400
+"""The N of an indexed family."""
+MATRIX_ORDER = 6
+"""Rows of a matrix whose determinant is written out."""

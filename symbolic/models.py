@@ -1,0 +1,103 @@
+"""Maps and flows."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from enum import Enum
+
+from sympy import Add, Expr, ImmutableMatrix, Symbol
+
+from referee.symbolic import matrices
+from referee.symbolic.domains import Domain
+from referee.symbolic.logic import Statement, all_of, at, map_terms, symbols_of
+from referee.symbolic.terms import derivative, ordered, substitute, substitution, symbols_in
+
+
+class Kind(Enum):
+    MAP = "map"
+    FLOW = "flow"
+
+    @property
+    def time(self) -> Symbol:
+        """The symbol t: a whole number for a map, and real for a flow."""
+        return Symbol("t", integer=True) if self is Kind.MAP else Symbol("t")
+
+
+def running(symbol: Symbol) -> Symbol:
+    """Return the symbol that stands for a state, or the time, along an orbit.
+
+    Inside `lim` and `always` a state is renamed to this, since its own symbol is its initial value.
+    """
+    return Symbol(f"{symbol.name}(t)", **symbol.assumptions0)
+
+
+@dataclass(frozen=True)
+class Model:
+    """x(t+1) = rules(x, t) for a map, or dx/dt = rules(x, t) for a flow."""
+
+    name: str
+    kind: Kind
+    states: tuple[Symbol, ...]
+    rules: tuple[Expr, ...]
+    domains: tuple[Domain, ...]
+    """The declared domain of each state."""
+    defined: Statement
+    """Where the rules have values, as they were written."""
+    time: Symbol
+
+    @property
+    def _symbols(self) -> set[Symbol]:
+        return set(symbols_of(self.defined)).union(*map(symbols_in, self.rules))
+
+    @property
+    def parameters(self) -> tuple[Symbol, ...]:
+        return ordered(self._symbols - {*self.states, self.time})
+
+    @property
+    def autonomous(self) -> bool:
+        return self.time not in self._symbols
+
+    @property
+    def state_space(self) -> Statement:
+        return all_of(*(domain.contains(x) for x, domain in zip(self.states, self.domains, strict=True)))
+
+    @property
+    def drift(self) -> tuple[Expr, ...]:
+        """The terms that vanish exactly at an equilibrium."""
+        if self.kind is Kind.FLOW:
+            return self.rules
+        return tuple(rule - x for x, rule in zip(self.states, self.rules, strict=True))
+
+    def jacobian(self) -> ImmutableMatrix:
+        return matrices.jacobian(self.rules, self.states)
+
+    def step(self) -> dict[Expr, Expr]:
+        """Return the substitution that advances a term by one step of a map."""
+        return {**dict(zip(self.states, self.rules, strict=True)), self.time: self.time + 1}
+
+    def advance(self, term: Expr, steps: int = 1) -> Expr:
+        for _ in range(steps):
+            term = substitute(term, self.step())
+        return term
+
+    def defined_after(self, condition: Statement, steps: int) -> Statement:
+        """Return the condition that a map can take so many steps, and that `condition` holds after them."""
+        for _ in range(steps):
+            condition = all_of(self.defined, at(condition, self.step()))
+        return condition
+
+    def rate(self, term: Expr) -> Expr:
+        """Return the derivative of a term along a flow."""
+        along = (derivative(term, x) * rule for x, rule in zip(self.states, self.rules, strict=True))
+        return Add(derivative(term, self.time), *along)
+
+    def with_values(self, values: Mapping[Expr, Expr]) -> Model:
+        """Return the model with terms put for some of its parameters. Values for states are ignored."""
+        put = substitution({s: v for s, v in values.items() if s not in (*self.states, self.time)})
+        return replace(
+            self,
+            rules=tuple(map(put, self.rules)),
+            domains=tuple(replace(d, lower=put(d.lower), upper=put(d.upper)) for d in self.domains),
+            defined=map_terms(self.defined, put),
+        )

@@ -1,0 +1,78 @@
+"""A paper and its claims, as a claims file states them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from referee.symbolic.errors import InputError
+from referee.symbolic.goals import Goal, read_goal
+from referee.symbolic.language.vocabulary import Vocabulary
+
+
+@dataclass(frozen=True)
+class Claim:
+    id: str
+    show: str
+    assume: tuple[str, ...] = ()
+    exists: tuple[str, ...] = ()
+    model: str | None = None
+    ref: str = ""
+    says: str = ""
+    erratum: str = ""
+    severity: str = ""
+    """How much an erratum matters: one of `SEVERITIES`."""
+    cause: str = ""
+    """The id of the failing claim from which this one's failure follows."""
+    corrects: str = ""
+    special_case: str = ""
+    sizes: tuple[int, ...] = ()
+    """The values of N at which a claim about indexed families is checked."""
+    hints: Mapping[str, str] = field(default_factory=dict)
+    """Formulas for symbols: where a search should look first, or a value to try for `exists`."""
+    lyapunov: str = ""
+    """A function that may decrease along orbits. Like a hint, it is checked and never trusted."""
+
+
+SEVERITIES = ("false result", "missing hypothesis", "misprint")
+
+
+@dataclass(frozen=True)
+class Skipped:
+    id: str
+    why: str
+    ref: str = ""
+
+
+@dataclass(frozen=True)
+class Derivation:
+    """A formula that the report prints as the toolkit derives it."""
+
+    name: str
+    formula: str
+    model: str | None = None
+    ref: str = ""
+
+
+@dataclass(frozen=True)
+class Paper:
+    id: str
+    title: str
+    vocabulary: Vocabulary
+    claims: tuple[Claim, ...]
+    skipped: tuple[Skipped, ...] = ()
+    derivations: tuple[Derivation, ...] = ()
+    citation: str = ""
+    note: str = ""
+    source: str = ""
+    """The text of the claims file."""
+
+    def goal(self, claim: Claim, size: int | None = None) -> Goal:
+        """Return a claim as mathematics. An indexed claim is written out at one size, by default its first."""
+        size = size or next(iter(claim.sizes), None)
+        try:
+            return read_goal(
+                self.vocabulary, claim.show, claim.assume, exists=claim.exists, model=claim.model, size=size
+            )
+        except InputError as error:
+            raise error.within(f'claim "{claim.id}"') from None
