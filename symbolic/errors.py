@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 
@@ -37,6 +39,15 @@ class InputError(Exception):
 
     def __reduce__(self) -> tuple[type[InputError], tuple[object, ...]]:
         return InputError, (self.cause, self.place, self.source, self.span, self.hint)
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Name a place in front of any `InputError` that is raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise error.within(place) from None
 
 
 class OutOfReach(Exception):

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from referee.symbolic.errors import InputError
 from referee.symbolic.goals import Goal, read_goal
-from referee.symbolic.language.vocabulary import Vocabulary
+from referee.symbolic.language.vocabulary import Vocabulary, suggestion
 
 
 @dataclass(frozen=True)
@@ -66,6 +66,13 @@ class Paper:
     note: str = ""
     source: str = ""
     """The text of the claims file."""
+
+    def claim(self, claim_id: str) -> Claim:
+        """Return the claim with this id, or raise `InputError`."""
+        claims = {claim.id: claim for claim in self.claims}
+        if claim_id not in claims:
+            raise InputError(f'there is no claim "{claim_id}"', hint=suggestion(claim_id, claims))
+        return claims[claim_id]
 
     def goal(self, claim: Claim, size: int | None = None) -> Goal:
         """Return a claim as mathematics. An indexed claim is written out at one size, by default its first."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +21,7 @@ from referee.symbolic.models import Kind
 from referee.theorems.claims import Claim, Derivation, Paper, Skipped
 
 
-def load(path: Path) -> Paper:
+def load(path: Path, only: Collection[str] | None = None) -> Paper:
     try:
         return read_paper(path.read_text(), path.name.removesuffix(".toml").removesuffix(".claims"))
     except InputError as error:
@@ -32,7 +32,7 @@ def _definitions(table: Mapping[str, Any]) -> list[Definition]:
     return [Definition(Signature.read(key), parse(str(body))) for key, body in table.items()]
 
 
-def read_paper(source: str, default_id: str = "paper") -> Paper:
+def read_paper(source: str, default_id: str = "paper", only: Collection[str] | None = None) -> Paper:
     data = tomllib.loads(source, parse_float=str)
     declarations = [
         Declaration(Signature.read(k), Bounds.read(v)) for k, v in data.get("symbols", {}).items()

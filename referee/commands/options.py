@@ -1,0 +1,19 @@
+"""The arguments and options that commands share."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+PaperArgument = Annotated[
+    str, Argument(metavar="PAPER_OR_FILE", help="A bundled paper's id, or a claims file.")
+]
+PaperArguments = Annotated[
+    list[str] | None,
+    Argument(
+        metavar="[PAPER_OR_FILE]...", help="Bundled papers or claims files; all bundled papers by default."
+    ),
+]
+Seed = Annotated[int, Option(min=0, metavar="N", help="The same seed gives the same results.")]
+Budget = Annotated[float, Option(min=0, metavar="SECONDS", help="The limit for one claim.")]
+Effort = Annotated[int, Option(min=1, metavar="N", help="Search N times as many cases and orbits.")]
+Jobs = Annotated[int | None, Option(min=1, metavar="N", help="Worker processes; all cores by default.")]

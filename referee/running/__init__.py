@@ -1,0 +1,1 @@
+"""Checking claims in processes that can be stopped, on this machine or on a cluster."""
