@@ -2,12 +2,20 @@
 
 FILE_BYTES = 2_000_000
 FORMULA_CHARACTERS = 20_000
+NAMES = 5_000
+"""Symbols and definitions in one file."""
 NESTING = 60
 """Levels of brackets, calls and powers in one formula, and of definitions that use each other."""
 EXPANDED_NODES = 2_000_000
 """Operations in a formula once its definitions are written out."""
+TERMS = 200_000
+"""Combinations of indices in nested sums, and formulas that are read once for each."""
+READING_SECONDS = 8
+"""CPU time to write out one claim: the backstop for whatever the counts miss."""
 EXPONENT = 10_000
 NUMBER_DIGITS = 4_000
+COMPUTED_DIGITS = 120_000
+"""Of a number that is a product or a power of others."""
 DERIVATIVE_ORDER = 12
 STEPS = 64
 """The k of next(f, k), and the period of a cycle."""

@@ -75,7 +75,7 @@ class Paper:
         return claims[claim_id]
 
     def goal(self, claim: Claim, size: int | None = None) -> Goal:
-        """Return a claim as mathematics. An indexed claim is written out at one size, by default its first."""
+        """Return a claim as mathematics. An indexed one is written out at one size, by default its first."""
         size = size or next(iter(claim.sizes), None)
         try:
             return read_goal(

@@ -7,24 +7,33 @@ its hole. The named forms (`exp`, `diff`, `next`, ...) are in the modules of `fo
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import TypeAlias
 
 import sympy
-from sympy import Expr, ImmutableMatrix, Integer, S, Symbol
+from sympy import Expr, ImmutableMatrix, Integer, Mul, S, Symbol
 
 from referee.symbolic import limits
 from referee.symbolic.domains import Domain
 from referee.symbolic.errors import InputError, OutOfReach
 from referee.symbolic.language.spelling import plain_name, resolve
 from referee.symbolic.language.syntax import Node
-from referee.symbolic.language.vocabulary import Bounds, Declaration, Definition, Vocabulary, suggestion
+from referee.symbolic.language.vocabulary import (
+    Bounds,
+    Declaration,
+    Definition,
+    Signature,
+    Vocabulary,
+    suggestion,
+)
 from referee.symbolic.logic import FALSE, TRUE, Statement, all_of, compare, map_terms, terms_of
 from referee.symbolic.models import Model
 from referee.symbolic.terms import INFINITIES, Exp, arbitrary, size, substitution
 
-Value = Expr | Statement | ImmutableMatrix
+Value: TypeAlias = Expr | Statement | ImmutableMatrix
 Reader = Callable[["Lowering", Node], Value]
 
 
@@ -62,6 +71,8 @@ class Lowering:
     _open: list[str] = field(default_factory=list)
     _expanded: dict[tuple[object, ...], tuple[Value, Statement]] = field(default_factory=dict)
     _work: int = 0
+    _repeats: int = 1
+    """How many times the enclosing sums read the present formula."""
 
     def value(self, node: Node) -> Value:
         self._work += 1
@@ -72,10 +83,19 @@ class Lowering:
                 result = self.grammar.operators[node.kind](self, node)
         except (OutOfReach, OverflowError, NotImplementedError) as error:
             raise node.error(str(error)) from None
-        terms = terms_of(result) if isinstance(result, Statement) else [result]
-        if max([self._work, *map(size, terms)]) > limits.EXPANDED_NODES:
-            raise node.error(f"written out, this has more than {limits.EXPANDED_NODES:,} operations")
+        self._check_size(node, result)
         return result
+
+    def _check_size(self, node: Node, value: Value) -> None:
+        terms = terms_of(value) if isinstance(value, Statement) else [value]
+        if max(self._work, sum(map(size, terms))) > limits.EXPANDED_NODES:
+            raise node.error(f"written out, this may have at most {limits.EXPANDED_NODES:,} operations")
+        if node.kind in ("sum", "product", "power"):
+            for factor in Mul.make_args(value):
+                if factor.is_Rational and math.log10(max(abs(factor.p), factor.q)) > limits.COMPUTED_DIGITS:
+                    raise node.error(f"an exact number may have at most {limits.COMPUTED_DIGITS:,} digits")
+                if node.kind == "power" and factor.is_Pow and abs(factor.exp) > limits.EXPONENT:
+                    raise node.error(f"an exponent may be at most {limits.EXPONENT:,}")
 
     def extended(self, node: Node) -> Expr:
         """Return a term that may be infinite."""
@@ -159,12 +179,20 @@ class Lowering:
 
     def over(self, indices: Sequence[str]) -> Iterator[tuple[int, ...]]:
         """Bind the indices to each combination of values from 1 to N in turn."""
+        outer = self._repeats
+        if (repeats := outer * self.size ** len(indices)) > limits.TERMS:
+            raise InputError(
+                f"indices may take at most {limits.TERMS:,} values together, and here they take more",
+                hint=f"Choose a smaller size than {self.size}.",
+            )
         for values in itertools.product(range(1, self.size + 1), repeat=len(indices)):
+            self._repeats = repeats
             with self.meaning(dict(zip(indices, map(Integer, values), strict=True))):
                 yield values
+        self._repeats = outer
 
     def is_index(self, name: str) -> bool:
-        return resolve(name, self._global_names()) is None
+        return resolve(name, self.vocabulary.names) is None
 
     def symbol(self, declaration: Declaration, indices: tuple[int, ...] = ()) -> Symbol:
         signature = declaration.signature
@@ -173,8 +201,10 @@ class Lowering:
         if symbol not in self.domains:
             # The entry stands before the ends are read, since two domains may mention each other.
             self.domains[symbol] = Domain()
-            with self.meaning(dict(zip(signature.indices, map(Integer, indices), strict=True)), alone=True):
+            with self._inside(signature, indices, "symbol"):
                 self.domains[symbol] = self.domain(declaration.bounds)
+                if not indices and symbol in self.domains[symbol].symbols:
+                    raise InputError("a symbol cannot stand in its own domain")
         return symbol
 
     def domain(self, bounds: Bounds) -> Domain:
@@ -190,9 +220,15 @@ class Lowering:
         return domain
 
     def expand(self, definition: Definition, indices: tuple[int, ...], arguments: Sequence[Expr]) -> Value:
-        """Return the body of a definition. Arguments go in last, so that it can differentiate by them."""
+        """Return the value of a definition. Arguments go in last, so that it can differentiate by them."""
+        body, needs = self.body(definition, indices)
+        put = substitution(dict(zip(_slots(definition.signature), arguments, strict=True)))
+        self.require(map_terms(needs, put) if arguments else needs)
+        return map_value(body, put) if arguments else body
+
+    def body(self, definition: Definition, indices: tuple[int, ...]) -> tuple[Value, Statement]:
+        """Return a definition with symbols for its arguments, and the conditions for it to have a value."""
         signature = definition.signature
-        slots = [Symbol(f"{name}@{signature.name}") for name in signature.arguments]
         key = signature.name, indices, self.time, self.model is None, self.assumed
         if key not in self._expanded:
             if signature.name in self._open:
@@ -200,28 +236,34 @@ class Lowering:
                 raise InputError(f"the definitions form a cycle: {' -> '.join(cycle)}")
             if len(self._open) >= limits.NESTING:
                 raise InputError(f"definitions may be nested at most {limits.NESTING} levels deep")
-            names = zip(
-                (*signature.indices, *signature.arguments), (*map(Integer, indices), *slots), strict=True
-            )
             self._open.append(signature.name)
             try:
-                with self.meaning(dict(names), alone=True):
+                with self._inside(signature, indices, "definition"):
                     self._expanded[key] = self.apart(self.value, definition.body)
-            except InputError as error:
-                raise (error if error.place else error.within(f'definition "{signature.name}"')) from None
             finally:
                 self._open.pop()
-        body, needs = self._expanded[key]
-        put = substitution(dict(zip(slots, arguments, strict=True)))
-        self.require(map_terms(needs, put) if slots else needs)
-        return map_value(body, put) if slots else body
+        return self._expanded[key]
 
-    def _global_names(self) -> list[str]:
-        return [*self.vocabulary.declarations, *self.vocabulary.definitions, self.vocabulary.size_name]
+    @contextmanager
+    def _inside(self, signature: Signature, indices: tuple[int, ...], what: str) -> Iterator[None]:
+        """Read the right side of a declaration, which sees only its own indices and arguments."""
+        values = (*map(Integer, indices), *_slots(signature))
+        names = dict(zip((*signature.indices, *signature.arguments), values, strict=True))
+        # It is read once and kept, however often the enclosing sums mention it.
+        outer, self._repeats = self._repeats, 1
+        try:
+            with self.meaning(names, alone=True):
+                yield
+        except InputError as error:
+            raise (error if error.place else error.within(f'{what} "{signature.name}"')) from None
+        finally:
+            self._repeats = outer
 
     def _named(self, node: Node) -> Value:
         vocabulary = self.vocabulary
-        name = resolve(node.word, [*self._local, *self._global_names()]) or node.word
+        name = node.word
+        if name not in self._local and name not in vocabulary.names:
+            name = resolve(name, {*self._local, *vocabulary.names}) or name
         if node.kind == "name":
             if name in self._local:
                 return self._local[name]
@@ -259,12 +301,16 @@ class Lowering:
         plain = plain_name(node.word).replace("Pi", "pi").replace("PI", "pi")
         if node.kind == "name" and plain in constants:
             return constants[plain]
-        known = [*self._local, *self._global_names()]
+        known = [*self._local, *self.vocabulary.names]
         what = "function" if node.kind == "call" else "name"
         close = suggestion(node.word, [*known, *(self.grammar.forms if node.kind == "call" else constants)])
         hint = f"{close} Otherwise declare it under [symbols]." if close else "Declare it under [symbols]."
         span = node.span[0], node.span[0] + len(node.word)
         raise InputError(f'unknown {what} "{node.word}"', source=node.source, span=span, hint=hint)
+
+
+def _slots(signature: Signature) -> list[Symbol]:
+    return [Symbol(f"{name}@{signature.name}") for name in signature.arguments]
 
 
 def arguments(node: Node, usage: str, least: int, most: int | None = None) -> tuple[Node, ...]:

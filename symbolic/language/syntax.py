@@ -52,6 +52,8 @@ NUMBER: /([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+−]?[0-9]+)?/
 NAME: /∞|[^\W\d{SUPERSCRIPTS}][^\W{SUPERSCRIPTS}]*/
 %ignore /[\s\u200b\ufeff]+/
 """
+_FLAT = {"iff", "or", "and", "compare", "sum", "product", "scaled"}
+"""The rules that cannot hold themselves, except through a bracket."""
 _BRACKETS = {"OPEN", "CLOSE", "CLOSE_INDEX"}
 
 
@@ -113,7 +115,7 @@ def _node(tree: Tree[Token], source: str, depth: int) -> Node:
         raise InputError(f"a formula may be nested at most {limits.NESTING} levels deep")
     tokens = [part for part in tree.children if isinstance(part, Token)]
     branches = [part for part in tree.children if isinstance(part, Tree)]
-    children = tuple(_node(branch, source, depth + 1) for branch in branches)
+    children = tuple(_node(branch, source, depth + (tree.data not in _FLAT)) for branch in branches)
     spans = [(t.start_pos or 0, t.end_pos or 0) for t in tokens] + [child.span for child in children]
     span = min(start for start, _ in spans), max(end for _, end in spans)
     kind, words = str(tree.data), tuple(plain_operator(t) for t in tokens if t.type not in _BRACKETS)

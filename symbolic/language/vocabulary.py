@@ -3,14 +3,20 @@
 from __future__ import annotations
 
 import difflib
+import itertools
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
-from referee.symbolic.errors import InputError
+from referee.symbolic import limits
+from referee.symbolic.errors import InputError, located
+from referee.symbolic.language.spelling import resolve
 from referee.symbolic.language.syntax import Node, parse
 from referee.symbolic.models import Kind
 
+BINDERS = frozenset({"sum", "prod", "largest", "smallest", "all", "any", "matrix"})
+"""The forms whose arguments after the first are indices that they bind."""
 _WHOLE_LINE = {"real", "reals", "r", "ℝ", ""}
 _NAMED_INTERVALS = {"positive": "(0, oo)", "nonnegative": "[0, oo)", "negative": "(-oo, 0)"}
 
@@ -52,7 +58,7 @@ class Bounds:
             interval = "(-oo, oo)"
         interval = _NAMED_INTERVALS.get(interval.lower(), interval)
         inside = interval[1:-1]
-        depths = (inside[:i].count("(") - inside[:i].count(")") for i in range(len(inside[:2000])))
+        depths = itertools.accumulate((c in "([") - (c in ")]") for c in inside)
         commas = [i for i, depth in enumerate(depths) if inside[i] == "," and depth == 0]
         if not re.fullmatch(r"(?s)[(\[].*[)\]]", interval) or len(commas) != 1:
             hint = 'Write "real", or an interval such as "(0, oo)" or "[0, 0.5]", with a point for decimals.'
@@ -76,12 +82,29 @@ class Definition:
     signature: Signature
     body: Node
 
+    @staticmethod
+    def read(name: str, formula: str) -> Definition:
+        return Definition(Signature.read(name), parse(formula))
+
 
 @dataclass(frozen=True)
 class ModelSource:
     name: str
     kind: Kind
     rules: tuple[Definition, ...]
+
+    @staticmethod
+    def read(name: str, kind: Kind, table: Mapping[str, str]) -> ModelSource:
+        rules: dict[str, Definition] = {}
+        for state, formula in table.items():
+            with located(f'{kind.value} "{name}", state {state}'):
+                rule = Definition.read(state, formula)
+                if rules.setdefault(rule.signature.name, rule) is not rule:
+                    raise InputError("this state has two rules")
+        if not rules:
+            hint = 'Add a line for each state, such as x = "r*x*(1 - x)".'
+            raise InputError("this model has no state", f'{kind.value} "{name}"', hint=hint)
+        return ModelSource(name, kind, tuple(rules.values()))
 
 
 @dataclass(frozen=True)
@@ -92,8 +115,84 @@ class Vocabulary:
     size_name: str = ""
     """The name of the number up to which every index runs, if there are indexed families."""
 
+    @staticmethod
+    def read(
+        symbols: Mapping[str, str],
+        define: Mapping[str, str],
+        models: Mapping[Kind, Mapping[str, Mapping[str, str]]],
+        size_name: str = "",
+    ) -> Vocabulary:
+        """Parse the tables of a claims file. Names in formulas are looked up later, when they are lowered."""
+        if len(symbols) + len(define) > limits.NAMES:
+            raise InputError(f"a file may have at most {limits.NAMES:,} symbols and definitions")
+        with located("sizes"):
+            if size_name and Signature.read(size_name) != Signature(size_name):
+                raise InputError("a plain name is needed here, such as N")
+        taken = {size_name: "[sizes]"}
+
+        def register(signature: Signature, table: str) -> str:
+            if signature.name in taken:
+                raise InputError(f'"{signature.name}" is already declared under {taken[signature.name]}')
+            if signature.name == "oo":
+                raise InputError("oo is infinity, and cannot be declared")
+            if signature.indices and not size_name:
+                raise InputError("an index needs a size", hint="Add [sizes], with a line such as N = [2, 3].")
+            taken[signature.name] = table
+            return signature.name
+
+        declarations, definitions, sources = {}, {}, {}
+        for key, domain in symbols.items():
+            with located(f'symbol "{key}"'):
+                declaration = Declaration(Signature.read(key), Bounds.read(domain))
+                declarations[register(declaration.signature, "[symbols]")] = declaration
+        for key, formula in define.items():
+            with located(f'definition "{key}"'):
+                definition = Definition.read(key, formula)
+                definitions[register(definition.signature, "[define]")] = definition
+        for kind, tables in models.items():
+            for name, rules in tables.items():
+                if name in sources:
+                    raise InputError(f'a map and a flow are both called "{name}"')
+                sources[name] = ModelSource.read(name, kind, rules)
+        return Vocabulary(declarations, definitions, sources, size_name)
+
+    @cached_property
+    def names(self) -> frozenset[str]:
+        return frozenset({*self.declarations, *self.definitions, self.size_name} - {""})
+
+    def names_reached(self, formulas: Iterable[Node], model: str | None = None) -> set[str]:
+        """Return the names that formulas and a model mention, directly or through definitions and domains.
+
+        Any index counts as a mention of the size.
+        """
+        rules = self.models[model].rules if model is not None and model in self.models else ()
+        waiting = {rule.signature.name for rule in rules}
+        waiting |= self._names_in(*formulas, *(rule.body for rule in rules))
+        reached: set[str] = set()
+        while waiting := waiting - reached:
+            reached.add(name := waiting.pop())
+            waiting |= self._uses.get(name, set())
+        return reached
+
+    @cached_property
+    def _uses(self) -> dict[str, set[str]]:
+        uses = {name: self._names_in(d.bounds.lower, d.bounds.upper) for name, d in self.declarations.items()}
+        for name, definition in self.definitions.items():
+            uses[name] = self._names_in(definition.body) - set(definition.signature.arguments)
+        for entries in (self.declarations, self.definitions):
+            for name in entries:
+                if entries[name].signature.indices:
+                    uses[name].add(self.size_name)
+        return uses
+
+    def _names_in(self, *formulas: Node) -> set[str]:
+        nodes = [node for tree in formulas for node in tree.walk() if node.kind in ("name", "call", "index")]
+        names = {resolve(word, self.names) or word for word in {node.word for node in nodes}}
+        binds = any(node.kind == "call" and node.word.lower() in BINDERS for node in nodes)
+        return names | {self.size_name} if binds else names
+
 
 def suggestion(name: str, known: Iterable[str]) -> str:
     """Return a question that offers the closest known name, or nothing."""
-    close = difflib.get_close_matches(name, sorted(known), n=1, cutoff=0.6)
+    close = difflib.get_close_matches(name[:100], sorted(known), n=1, cutoff=0.6)
     return f'Did you mean "{close[0]}"?' if close else ""

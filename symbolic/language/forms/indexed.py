@@ -8,12 +8,10 @@ from sympy import Add, Expr, ImmutableMatrix, Mul
 
 from referee.symbolic.language.lowering import Lowering, Reader, Value, arguments
 from referee.symbolic.language.syntax import Node
+from referee.symbolic.language.vocabulary import BINDERS
 from referee.symbolic.logic import all_of, any_of
 from referee.symbolic.matrices import determinant
 from referee.symbolic.terms import Max, minimum
-
-BINDERS = frozenset({"sum", "prod", "largest", "smallest", "all", "any", "matrix"})
-"""The forms whose arguments after the first are indices that they bind."""
 
 
 def _indices(lowering: Lowering, node: Node, count: int = 0) -> list[str]:
