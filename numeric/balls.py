@@ -10,11 +10,12 @@ import operator
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
+from typing import cast
 
 from flint import arb, ctx, fmpq
 from sympy import Expr, Rational, Symbol
 
-from referee.numeric.programs import compile_terms
+from referee.numeric.programs import Arithmetic, compile_terms
 from referee.symbolic.logic import ANY_SIGN, Signs
 
 _POSITIVE, _NEGATIVE, _ZERO = frozenset({1}), frozenset({-1}), frozenset({0})
@@ -80,7 +81,7 @@ class Balls:
     exp, log = staticmethod(arb.exp), staticmethod(arb.log)
 
 
-BALLS = Balls()
+BALLS = cast(Arithmetic[arb], Balls())
 
 
 def evaluate(terms: Sequence[Expr], values: Mapping[Symbol, arb]) -> list[arb]:

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
 from sympy import Expr, Symbol
 
-from referee.numeric.programs import compile_terms
+from referee.numeric.programs import Arithmetic, compile_terms
 
 Array = NDArray[np.float64]
 
@@ -40,9 +41,12 @@ class Floats:
     exp, sin, cos, atan, abs = np.exp, np.sin, np.cos, np.arctan, np.abs
 
 
+FLOATS = cast(Arithmetic[Array], Floats())
+
+
 def evaluate(terms: Sequence[Expr], values: Mapping[Symbol, Array]) -> list[Array]:
     """Evaluate terms at many points. An undefined value is nan."""
     shape = np.shape(next(iter(values.values()), 0.0))
     with np.errstate(all="ignore"):
-        results = compile_terms(tuple(terms)).run(Floats(), values)
+        results = compile_terms(tuple(terms)).run(FLOATS, values)
     return [np.broadcast_to(result, shape) for result in results]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import operator
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
@@ -88,10 +89,10 @@ def settled(terms: Sequence[Expr], values: Mapping[Symbol, Expr]) -> list[Real]:
     """
     program = compile_terms(tuple(map(substitution(values), terms)), ())
     results: list[Real] = [None] * len(terms)
-    before = program.run(arithmetic(_LADDER[0]), {})
-    for lower, higher in zip(_LADDER, _LADDER[1:], strict=False):
+    before: list[Real] = program.run(arithmetic(_LADDER[0]), {})
+    for lower, higher in itertools.pairwise(_LADDER):
         mp = arithmetic(higher).mp
-        after = program.run(arithmetic(higher), {})
+        after: list[Real] = program.run(arithmetic(higher), {})
         for i, (old, new) in enumerate(zip(before, after, strict=True)):
             # Cancellation can give exactly zero at several precisions, so zero is believed only at the last.
             if results[i] is None and new != 0 and abs(new - old) <= abs(new) * mp.mpf(10) ** -DIGITS:

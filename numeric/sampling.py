@@ -1,0 +1,267 @@
+"""Float points that meet a statement: spread over many scales, and crowded against its edges."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from sympy import Expr, S, Symbol
+
+from referee.numeric import floats
+from referee.numeric.floats import Array
+from referee.numeric.ranges import ranges_of
+from referee.symbolic.logic import (
+    FALSE,
+    And,
+    Atom,
+    Or,
+    Relation,
+    Statement,
+    all_of,
+    at,
+    atoms,
+    conjuncts,
+    symbols_of,
+)
+from referee.symbolic.solving import solve_for
+from referee.symbolic.terms import derivative, ordered, size, substitute, symbols_in
+
+Cloud = dict[Symbol, Array]
+Mask = NDArray[np.bool_]
+
+_MOST_CHARTS = 8
+_ROUNDS = 4
+
+
+@dataclass(frozen=True)
+class Chart:
+    """One piece of a statement, with its equations solved as far as closed forms go."""
+
+    solved: tuple[tuple[Symbol, Expr], ...]
+    """Symbols as terms in those after them and in the free ones."""
+    implicit: tuple[Expr, ...]
+    """Terms that must vanish."""
+    rest: Statement
+
+
+def _is_equation(statement: Statement) -> bool:
+    return isinstance(statement, Atom) and statement.relation is Relation.EQUAL
+
+
+def charts(statement: Statement, solved: tuple[tuple[Symbol, Expr], ...] = ()) -> Iterator[Chart]:
+    """Split a statement into pieces that random points can hit."""
+    if statement == FALSE:
+        return
+    parts = conjuncts(statement)
+    equations = [part for part in parts if isinstance(part, Atom) and _is_equation(part)]
+    for equation in sorted(equations, key=lambda atom: size(atom.difference)):
+        if choice := _best_solution(equation.difference, parts):
+            x, roots = choice
+            others = all_of(*(part for part in parts if part is not equation))
+            for root in roots:
+                # A root of the squared equation need not be a root, so the caller checks it again.
+                yield from charts(at(others, {x: root}), (*solved, (x, root)))
+            return
+    for part in parts:
+        if isinstance(part, Or) and any(map(_is_equation, atoms(part))):
+            for option in part.parts:
+                yield from charts(all_of(*(other for other in parts if other is not part), option), solved)
+            return
+    implicit = tuple(atom.difference for atom in equations if symbols_in(atom.difference))
+    yield Chart(solved, implicit, all_of(*(part for part in parts if not _is_equation(part))))
+
+
+def _preferred(term: Expr, parts: Sequence[Statement]) -> list[Symbol]:
+    """Return a term's symbols, those first that the fewest other conditions hold in place."""
+    own = symbols_in(term)
+    uses = Counter(x for part in parts for atom in atoms(part) for x in symbols_in(atom.difference) & own)
+    return sorted(ordered(own), key=lambda x: (bool(x.is_integer), uses[x]))
+
+
+def _best_solution(term: Expr, parts: Sequence[Statement]) -> tuple[Symbol, list[Expr]] | None:
+    options = []
+    for x in _preferred(term, parts)[:8]:
+        if roots := zeros(term, x):
+            options.append((x, roots))
+            if len(roots) == 1:
+                return x, roots
+    return options[0] if options else None
+
+
+def zeros(term: Expr, x: Symbol) -> list[Expr]:
+    """Return candidates for the zeros of a term, without factoring one that is long."""
+    if size(term) < 300:
+        return solve_for(term, x)
+    slope = derivative(term, x)
+    linear = slope != 0 and x not in symbols_in(slope)
+    return [-substitute(term, {x: S.Zero}) / slope] if linear else []
+
+
+def holds(statement: Statement, cloud: Cloud) -> Mask:
+    """Say where a statement seems to hold, in floats. An equation gets some slack."""
+    found = atoms(statement)
+    sides = floats.evaluate([side for atom in found for side in (atom.left, atom.right)], cloud)
+    table: dict[Atom, Mask] = {}
+    with np.errstate(all="ignore"):
+        for atom, left, right in zip(found, sides[::2], sides[1::2], strict=True):
+            gap = left - right
+            if atom.relation is Relation.EQUAL:
+                table[atom] = np.abs(gap) <= 1e-8 * (1 + np.abs(left))
+            else:
+                table[atom] = np.isin(np.sign(gap), sorted(atom.relation.signs))
+
+    def combine(part: Statement) -> Mask:
+        if isinstance(part, Atom):
+            return table[part]
+        assert isinstance(part, And | Or)
+        result = np.full(_count(cloud), isinstance(part, And))
+        for inner in map(combine, part.parts):
+            result = result & inner if isinstance(part, And) else result | inner
+        return result
+
+    return np.broadcast_to(combine(statement), _count(cloud))
+
+
+def _count(cloud: Cloud) -> int:
+    return len(next(iter(cloud.values()))) if cloud else 1
+
+
+def select(cloud: Cloud, which: Mask | NDArray[np.intp] | slice) -> Cloud:
+    return {x: values[which] for x, values in cloud.items()}
+
+
+class _Sampler:
+    def __init__(
+        self, chart: Chart, symbols: Sequence[Symbol], rng: np.random.Generator, span: float
+    ) -> None:
+        self.chart, self.rng, self.span = chart, rng, span
+        self.free = [x for x in symbols if x not in dict(chart.solved)]
+        self.ranges, self.conditions = ranges_of(chart.rest, self.free)
+
+    def draw(self, count: int) -> Cloud:
+        spans = self.rng.choice([0.5, 1, min(2, self.span), self.span], count).clip(max=self.span)
+        uniform = _spread(len(self.free), count, self.rng)
+        cloud = {x: self.ranges[x].place(u, spans, self.rng) for x, u in zip(self.free, uniform, strict=True)}
+        cloud = cloud or {Symbol("@"): np.zeros(count)}
+        crowded = self.rng.integers(0, 4 * max(1, len(self.conditions)), count)
+        for turn in range(_ROUNDS):
+            for number, condition in enumerate(self.conditions):
+                own = {x: cloud[x] for x in symbols_of(condition)} or cloud
+                self._move(
+                    cloud, condition, ~holds(condition, own) | ((crowded == number) & (turn == 0)), turn
+                )
+        if self.chart.implicit:
+            self._solve_implicit(cloud)
+        cloud = select(cloud, holds(self.chart.rest, cloud))
+        for x, term in reversed(self.chart.solved):
+            (cloud[x],) = floats.evaluate([term], cloud)
+        return cloud
+
+    def _move(self, cloud: Cloud, condition: Statement, which: Mask, turn: int) -> None:
+        """Move one coordinate of some points to just inside the edge of a condition."""
+        if not which.any():
+            return
+        options = atoms(condition)
+        term = options[int(self.rng.integers(len(options)))].difference
+        choices = sorted(_preferred(term, self.conditions), key=lambda x: self.ranges[x].ends)
+        # A few symbols share the work at random; among many, the freest do it.
+        order = self.rng.permutation(len(choices))[:3] if len(choices) <= 8 else (0, 1 + turn)
+        pending = np.flatnonzero(which)
+        for x in (choices[i] for i in order):
+            part = {y: cloud[y][pending] for y in symbols_of(condition)}
+            edge, done = self._edge(term, x, part), np.zeros(len(pending), bool)
+            depth = self.rng.uniform(-0.5, 1.5 * self.span, len(pending))
+            for extra, side in itertools.product((0, 3, 6, 9, 12), self.rng.permutation([1, -1])):
+                offset = 10.0 ** -np.minimum(depth + extra, 14) * np.where(edge == 0, 1, np.abs(edge))
+                value = self.ranges[x].snap(edge + side * offset)
+                good = ~done & self.ranges[x].contains(value) & holds(condition, {**part, x: value})
+                cloud[x][pending[good]] = value[good]
+                done |= good
+                if done.all():
+                    return
+            pending = pending[~done]
+
+    def _edge(self, term: Expr, x: Symbol, cloud: Cloud) -> Array:
+        """Return a value of x for each point at which the term vanishes, or nan."""
+        count, limits = _count(cloud), self.ranges[x]
+        if roots := zeros(term, x):
+            values = np.array(floats.evaluate(roots, cloud))
+            usable = (values >= limits.lower) & (values <= limits.upper)
+            return np.asarray(
+                values[np.argmax(usable + self.rng.random(values.shape), axis=0), np.arange(count)]
+            )
+
+        def sign(values: Array) -> Array:
+            return np.sign(floats.evaluate([term], {**cloud, x: values})[0])
+
+        near, far, here = cloud[x].copy(), np.full(count, np.nan), sign(cloud[x])
+        for span in (1, 1, 2, 2, 3, 4, 6, 12):
+            probe = limits.place(self.rng.random(count), np.full(count, span), self.rng)
+            far = np.where(np.isnan(far) & (sign(probe) * here <= 0), probe, far)
+        for _ in range(70):
+            apart = (near * far > 0) & ((near > 4 * far) == (4 * near > far))
+            middle = np.where(apart, np.sign(near) * np.sqrt(np.abs(near * far)), (near + far) / 2)
+            same = sign(middle) == here
+            near, far = np.where(same, middle, near), np.where(same, far, middle)
+        return far
+
+    def _solve_implicit(self, cloud: Cloud) -> None:
+        equations = self.chart.implicit
+        unknowns = unknowns_for(equations, self.conditions)
+        if len(equations) == 1:
+            edge = self._edge(equations[0], unknowns[0], cloud)
+            cloud[unknowns[0]] = np.where(np.isnan(edge), cloud[unknowns[0]], edge)
+        slopes = [derivative(term, x) for term in equations for x in unknowns]
+        for _ in range(40 if len(equations) > 1 else 12):
+            table = np.array(floats.evaluate([*equations, *slopes], cloud)).T
+            table[~np.isfinite(table).all(axis=1)] = 0
+            matrices = table[:, len(equations) :].reshape(len(table), len(equations), len(unknowns))
+            steps = (np.linalg.pinv(matrices) @ table[:, : len(equations), None])[..., 0]
+            for x, step in zip(unknowns, steps.T, strict=True):
+                limits, old = self.ranges[x], cloud[x]
+                cloud[x] = np.clip(old - step, (old + 3 * limits.lower) / 4, (old + 3 * limits.upper) / 4)
+
+
+def unknowns_for(equations: Sequence[Expr], conditions: Sequence[Statement] = ()) -> list[Symbol]:
+    """Choose a symbol for each equation to determine."""
+    chosen: list[Symbol] = []
+    for term in sorted(equations, key=lambda term: len(symbols_in(term))):
+        chosen += [x for x in _preferred(term, conditions) if x not in chosen][:1]
+    return chosen
+
+
+def _spread(dimensions: int, count: int, rng: np.random.Generator) -> Array:
+    """Return scrambled Sobol points, one row a coordinate. A few points are simply drawn at random."""
+    if count < 256 or not 0 < dimensions <= 64:
+        return rng.random((dimensions, count))
+    from scipy.stats import qmc
+
+    return np.asarray(qmc.Sobol(dimensions, rng=rng).random_base2(math.ceil(math.log2(count)))[:count].T)
+
+
+def sample(
+    statement: Statement, symbols: Sequence[Symbol], count: int, rng: np.random.Generator, span: float = 3
+) -> Cloud:
+    """Return up to `count` points at which a pointwise statement seems to hold, one array a symbol.
+
+    Unbounded symbols range over `span` orders of magnitude either side of 1. Fewer points, or none, come
+    back if they are hard to find.
+    """
+    samplers = [
+        _Sampler(chart, symbols, rng, span) for chart in itertools.islice(charts(statement), _MOST_CHARTS)
+    ]
+    clouds: list[Cloud] = []
+    with np.errstate(all="ignore"):
+        for growth in (1, 2, 8):
+            for sampler in samplers if sum(map(_count, clouds)) < count else ():
+                cloud = sampler.draw(-(-count * growth // len(samplers)))
+                finite = np.isfinite(list(cloud.values())).all(axis=0)
+                whole = np.all([cloud[x] % 1 == 0 for x in symbols if x.is_integer], axis=0)
+                clouds.append(select(cloud, finite & whole & holds(statement, cloud)))
+    order = rng.permutation(sum(map(_count, clouds)))[:count]
+    return {x: np.concatenate([cloud[x] for cloud in clouds] or [np.empty(0)])[order] for x in symbols}
