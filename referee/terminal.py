@@ -1,6 +1,8 @@
-"""What is shown on a terminal."""
+"""Keeping a stranger's text from acting on a terminal."""
 
 from __future__ import annotations
+
+import sys
 
 
 def printable(text: str) -> str:
@@ -10,3 +12,12 @@ def printable(text: str) -> str:
     red\x1b[31m
     """
     return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
+
+
+def one_line(text: str) -> str:
+    """Return printable text that cannot pass itself off as further lines of output."""
+    return printable(" ".join(text.split()))
+
+
+def warn(message: str) -> None:
+    print(printable(message), file=sys.stderr)

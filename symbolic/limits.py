@@ -1,5 +1,7 @@
 """Limits on input. Each is far above real use, and keeps a hostile file from exhausting the machine."""
 
+import sys
+
 FILE_BYTES = 2_000_000
 FORMULA_CHARACTERS = 20_000
 NAMES = 5_000
@@ -23,3 +25,9 @@ SIZE = 400
 """The N of an indexed family."""
 MATRIX_ORDER = 6
 """Rows of a matrix whose determinant is written out."""
+
+
+def allow_large_terms() -> None:
+    """Lift Python's own limits above these. They hold for a whole process, so only our programs call this."""
+    sys.setrecursionlimit(4_000)
+    sys.set_int_max_str_digits(2 * COMPUTED_DIGITS)

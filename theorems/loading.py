@@ -68,7 +68,7 @@ def paper_from_tables(
     tables: Mapping[str, Any], default_id: str, only: Collection[str] | None = None, source: str = ""
 ) -> Paper:
     # The format comes first, since a newer one explains every other error.
-    _check_format(tables.get("format", FORMAT))
+    check_format(tables.get("format", FORMAT), FORMAT)
     file = read_table(_File, tables)
     size_name, sizes = _read_sizes(file.sizes)
     vocabulary = Vocabulary.read(
@@ -94,16 +94,16 @@ def paper_from_tables(
     return paper
 
 
-def _check_format(declared: object) -> None:
+def check_format(declared: object, newest: int) -> None:
     with located("format"):
         version = read_table(int, declared)
-    if version > FORMAT:
+    if version > newest:
         raise InputError(
-            f"format {version} is newer than this version of referee, which reads format {FORMAT}",
+            f"format {version} is newer than this version of referee, which reads format {newest}",
             hint="Upgrade referee.",
         )
     if version < 1:
-        raise InputError(f"there is no format {version}", hint=f"Write format = {FORMAT}.")
+        raise InputError(f"there is no format {version}", hint=f"The current one is {newest}.")
 
 
 def _paper_id(name: str) -> str:

@@ -66,7 +66,7 @@ def _read(kind: Any, data: Any) -> Any:
         # The one union of several types is `Json`, and any plain data is that.
         return data if data is None or len(options) > 1 else _read(options[0], data)
     if origin is tuple:
-        return tuple(_read(inside[0], item) for item in (data if isinstance(data, list) else [data]))
+        return tuple(_read(inside[0], item) for item in (data if isinstance(data, list | tuple) else [data]))
     if origin in (Mapping, dict):
         return {key: _entry(key, inside[1], item) for key, item in _expect(dict, data).items()}
     if dataclasses.is_dataclass(kind):

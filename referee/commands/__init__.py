@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+import io
 import sys
 
 import typer
 
-from referee.commands import check
+from referee.commands import check, listing, new, replay
 from referee.symbolic.errors import InputError
-from referee.terminal import printable
+from referee.symbolic.limits import allow_large_terms
+from referee.terminal import warn
 
 COMMANDS = {
     "check": check.check,
+    "new": new.new,
+    "list": listing.list_claims,
+    "replay": replay.replay,
 }
 
 app = typer.Typer(
@@ -31,8 +36,12 @@ def _referee() -> None:
 
 
 def main() -> None:
+    allow_large_terms()
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A Greek letter must not stop a run whose output can hold only ASCII.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="referee")
     except InputError as error:
-        print(printable(str(error)), file=sys.stderr)
+        warn(str(error))
         sys.exit(2)

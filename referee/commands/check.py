@@ -5,35 +5,65 @@ from typing import Annotated
 
 from typer import Exit, Option
 
-from referee.commands.options import Budget, Effort, Jobs, PaperArguments, Seed
+from referee import defaults
+from referee.commands.options import Budget, Effort, Jobs, PaperArguments, Scheduler, Seed
+from referee.files import require_writable
+from referee.terminal import one_line, warn
+
+Out = Annotated[Path | None, Option(metavar="DIR", help="Where the reports go; reports/ by default.")]
+AsJson = Annotated[
+    bool, Option("--json", help="Print the results as JSON, and write files only if --out is given.")
+]
+Only = Annotated[list[str] | None, Option("--claim", metavar="ID", help="Only this claim; repeatable.")]
 
 
 def check(
     names: PaperArguments = None,
-    out: Annotated[Path | None, Option(metavar="DIR", help="Where the reports go.")] = None,
-    as_json: Annotated[bool, Option("--json", help="Print the results as JSON.")] = False,
-    only: Annotated[list[str] | None, Option("--claim", metavar="ID", help="Only this claim.")] = None,
-    seed: Seed = 0,
-    budget: Budget = 120,
-    effort: Effort = 1,
+    out: Out = None,
+    as_json: AsJson = False,
+    only: Only = None,
+    seed: Seed = defaults.SEED,
+    budget: Budget = None,
+    effort: Effort = defaults.EFFORT,
     jobs: Jobs = None,
+    scheduler: Scheduler = None,
 ) -> None:
-    """Check papers' claims, and write a report on each paper."""
-    from referee.running.runner import check_papers
+    """Check each claim, and write a report on each paper.
+
+    The exit status is 0 when every claim passes or fails as its erratum records, 1 when not, and 2 for bad
+    input.
+    """
+    from referee.running.runner import by_paper, plan, run
     from referee.saving import to_json
-    from referee.terminal import printable
+    from referee.summary import print_summary, progress
     from referee.theorems import library
     from referee.theorems.verdicts import Settings
 
-    papers = [library.find(name, only) for name in names or library.bundled()]
-    checked = check_papers(papers, only, Settings(seed, effort), budget=budget, jobs=jobs)
+    folder = out if as_json else out or Path("reports")
+    if folder is not None:
+        require_writable(folder)
+    papers = [library.find(name, only) for name in dict.fromkeys(names or library.bundled())]
+    tasks = plan(papers, only, Settings(seed, effort), budget)
+    with progress(len(tasks)) as advance:
+        results = run(tasks, jobs=jobs, scheduler=scheduler, on_result=advance)
+    checked = by_paper(tasks, results)
     if as_json:
-        print(to_json(checked), end="")
+        print(to_json(checked), end="", flush=True)
     else:
-        for result in (result for paper in checked for result in paper.results):
-            print(
-                printable(
-                    f"{result.verdict.value:10} {result.id}: {result.finding.method} {result.finding.reason}"
-                )
-            )
-    raise Exit(0 if all(paper.as_recorded for paper in checked) else 1)
+        print_summary(checked)
+
+    if bugs := [result for result in results if result.bug]:
+        for result in bugs:
+            warn(one_line(f'BUG IN REFEREE, at claim "{result.id}": {result.finding.reason}'))
+        warn(
+            "This says nothing about the paper, and no report was written. Please report it, with the claims file."
+        )
+    elif folder is not None:
+        from referee.publishing import publish
+
+        publication = publish(checked, folder)
+        for page in () if as_json else publication.pages:
+            print(one_line(f"Wrote {page}"))
+        for warning in publication.warnings:
+            warn(warning)
+    raise Exit(0 if all(result.as_recorded for result in results) else 1)

@@ -4,6 +4,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from referee.defaults import BUDGET_SECONDS
+
 PaperArgument = Annotated[
     str, Argument(metavar="PAPER_OR_FILE", help="A bundled paper's id, or a claims file.")
 ]
@@ -14,6 +16,12 @@ PaperArguments = Annotated[
     ),
 ]
 Seed = Annotated[int, Option(min=0, metavar="N", help="The same seed gives the same results.")]
-Budget = Annotated[float, Option(min=0, metavar="SECONDS", help="The limit for one claim.")]
+Budget = Annotated[
+    float | None,
+    Option(
+        metavar="SECONDS", help=f"The limit for one claim; {BUDGET_SECONDS:g} times the effort by default."
+    ),
+]
 Effort = Annotated[int, Option(min=1, metavar="N", help="Search N times as many cases and orbits.")]
 Jobs = Annotated[int | None, Option(min=1, metavar="N", help="Worker processes; all cores by default.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")]

@@ -1,14 +1,13 @@
-"""From papers to their results."""
+"""From papers to tasks, and from tasks to results."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Sequence
 from contextlib import closing
-from functools import cache
-from importlib import metadata
 
-import referee
+from referee.running.cluster import run_on_cluster
 from referee.running.tasks import Task
+from referee.running.versions import versions
 from referee.running.workers import run_here
 from referee.symbolic.errors import InputError
 from referee.symbolic.language.vocabulary import suggestion
@@ -16,27 +15,23 @@ from referee.theorems.claims import Paper
 from referee.theorems.results import PaperResult, Result
 from referee.theorems.verdicts import Settings
 
-_LIBRARIES = ("sympy", "mpmath", "python-flint", "z3-solver", "numpy", "scipy", "numba")
-
-
-@cache
-def versions() -> dict[str, str]:
-    return {"referee": referee.__version__, **{name: metadata.version(name) for name in _LIBRARIES}}
-
 
 def plan(
-    papers: Sequence[Paper], only: Collection[str] | None, settings: Settings, budget: float
+    papers: Sequence[Paper], only: Collection[str] | None, settings: Settings, budget: float | None
 ) -> list[Task]:
     """Return a task for each claim of the papers, or for those whose ids are given."""
-    ids = [paper.id for paper in papers]
-    if repeated := [name for name in ids if ids.count(name) > 1]:
-        raise InputError(
-            f'two papers have the id "{repeated[0]}"', hint="Give each its own id under [paper]."
-        )
+    # Ids name files, and some file systems ignore case.
+    ids = [paper.id.casefold() for paper in papers]
+    for paper in papers:
+        if ids.count(paper.id.casefold()) > 1:
+            raise InputError(f'two papers have the id "{paper.id}"', hint="Give each its own under [paper].")
+        if not paper.claims:
+            raise InputError("there is no claim to check", paper.id, hint="Add a [[claims]] table.")
     known = {claim.id for paper in papers for claim in paper.claims}
     for name in only or ():
         if name not in known:
-            raise InputError(f'there is no claim "{name}"', ", ".join(ids), hint=suggestion(name, known))
+            place = ", ".join(paper.id for paper in papers)
+            raise InputError(f'there is no claim "{name}"', place, hint=suggestion(name, known))
     return [
         Task(paper, claim, settings, budget)
         for paper in papers
@@ -52,33 +47,20 @@ def run(
     scheduler: str | None = None,
     on_result: Callable[[Result], None] = lambda _: None,
 ) -> list[Result]:
-    """Perform the tasks in worker processes, and return their results in the same order."""
+    """Perform tasks in worker processes, here or on a cluster, and return their results in the same order."""
+    if jobs is not None and jobs < 1:
+        raise InputError("at least 1 is needed", "jobs")
     results: dict[int, Result] = {}
-    with closing(run_here(tasks, jobs)) as finishing:
+    with closing(run_on_cluster(tasks, scheduler) if scheduler else run_here(tasks, jobs)) as finishing:
         for position, result in finishing:
             results[position] = result
             on_result(result)
     return [results[position] for position in range(len(tasks))]
 
 
-def check_papers(
-    papers: Sequence[Paper],
-    only: Collection[str] | None,
-    settings: Settings,
-    *,
-    budget: float,
-    jobs: int | None = None,
-    scheduler: str | None = None,
-    on_result: Callable[[Result], None] = lambda _: None,
-) -> list[PaperResult]:
-    tasks = plan(papers, only, settings, budget)
-    results = run(tasks, jobs=jobs, scheduler=scheduler, on_result=on_result)
-    return [
-        PaperResult(
-            paper,
-            tuple(result for task, result in zip(tasks, results, strict=True) if task.paper is paper),
-            settings,
-            versions(),
-        )
-        for paper in papers
-    ]
+def by_paper(tasks: Sequence[Task], results: Sequence[Result]) -> list[PaperResult]:
+    """Gather the results of `plan`'s tasks. A paper none of whose claims was run is left out."""
+    gathered: dict[str, tuple[Task, list[Result]]] = {}
+    for task, result in zip(tasks, results, strict=True):
+        gathered.setdefault(task.paper.id, (task, []))[1].append(result)
+    return [PaperResult(task.paper, tuple(own), task.settings, versions()) for task, own in gathered.values()]

@@ -20,6 +20,7 @@ from typing import NoReturn
 
 from referee.running.tasks import Task
 from referee.symbolic.errors import InputError
+from referee.symbolic.limits import allow_large_terms
 from referee.theorems.results import Result
 
 MEMORY_BYTES = 4 << 30
@@ -30,6 +31,7 @@ def serve(descriptor: int) -> None:
     client = Connection(descriptor)
     _lower_limit(resource.RLIMIT_CORE, 0)
     _lower_limit(resource.RLIMIT_DATA, MEMORY_BYTES)
+    allow_large_terms()
     modules = ["referee.theorems.deciding"]
     with suppress(EOFError, ConnectionError):
         while True:
@@ -65,11 +67,11 @@ def _supervise(task: Task, client: Connection) -> tuple[Result | InputError, lis
         _work(task, sender)
     sender.close()
     try:
-        ready = wait([receiver, client], task.budget)
+        ready = wait([receiver, client], task.seconds)
         if client in ready:
             raise ConnectionAbortedError
         if not ready:
-            return task.undecided("out of time", f"the budget of {task.budget:g} s ran out"), []
+            return task.undecided("out of time", f"the budget of {task.seconds:g} s ran out"), []
         with suppress(EOFError, OSError):
             answer, modules = receiver.recv()
             return answer, modules

@@ -4,12 +4,16 @@ from __future__ import annotations
 
 import os
 import traceback
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
+from referee import defaults
 from referee.symbolic.errors import Inconsistency, InputError
 from referee.theorems.claims import Claim, Paper
 from referee.theorems.results import Result
 from referee.theorems.verdicts import Finding, Settings, Verdict
+
+_LONGEST_WAIT = 2_000_000
+"""Seconds. The system call that waits takes no more."""
 
 
 @dataclass(frozen=True)
@@ -17,8 +21,21 @@ class Task:
     paper: Paper
     claim: Claim
     settings: Settings
-    budget: float
-    """Seconds after which the work is stopped."""
+    budget: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.settings.seed < 0:
+            raise InputError("a seed cannot be negative", "seed")
+        if self.settings.effort < 1:
+            raise InputError("at least 1 is needed", "effort")
+        if not self.seconds > 0:
+            raise InputError("a positive number of seconds is needed", "budget")
+
+    @property
+    def seconds(self) -> float:
+        """The time after which the work is stopped. Unless it is given, it grows with the effort."""
+        seconds = defaults.BUDGET_SECONDS * self.settings.effort if self.budget is None else self.budget
+        return min(seconds, _LONGEST_WAIT)
 
     def perform(self) -> Result:
         """Check the claim, in this process."""
@@ -44,3 +61,22 @@ class Task:
 
     def undecided(self, method: str, reason: str) -> Result:
         return Result(self.claim, Finding(Verdict.UNDECIDED, method, reason))
+
+
+@dataclass(frozen=True)
+class Replay(Task):
+    """Checks a saved refutation again. The result is that refutation, or undecided with the reason."""
+
+    finding: Finding = field(kw_only=True)
+
+    def perform(self) -> Result:
+        from referee.theorems import deciding
+
+        if self.claim != self.paper.claim(self.claim.id):
+            return self.undecided("replay", "the statement differs from the one in the saved claims file")
+        try:
+            if deciding.replay(self.paper, self.claim, self.finding):
+                return Result(self.claim, self.finding)
+        except InputError as error:
+            return self.undecided("replay", f"the statement or the witness cannot be read: {error.cause}")
+        return self.undecided("replay", "the witness does not refute the statement")

@@ -50,6 +50,8 @@ class Worker:
             )
 
     def send(self, task: Task) -> None:
+        if self.connection.closed:
+            self._start()
         self._task = task
         # If the process has died, `receive` says so.
         with suppress(ConnectionError):
@@ -61,11 +63,18 @@ class Worker:
             answer: Result | InputError = self.connection.recv()
         except (EOFError, OSError):
             self.close()
-            self._start()
             return self._task.undecided("crash", "the worker process was killed")
+        except BaseException:
+            # After an interruption, this task's answer must not be taken for the next one's.
+            self.close()
+            raise
         if isinstance(answer, InputError):
             raise answer
         return answer
+
+    def perform(self, task: Task) -> Result:
+        self.send(task)
+        return self.receive()
 
     def close(self) -> None:
         self.connection.close()

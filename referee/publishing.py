@@ -1,0 +1,79 @@
+"""The folder of reports: adding new results to it without losing what it holds."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from referee import report
+from referee.files import write_all
+from referee.saving import load_results, to_json
+from referee.symbolic.errors import InputError
+from referee.theorems.results import PaperResult
+
+
+@dataclass(frozen=True)
+class Publication:
+    pages: tuple[Path, ...]
+    """The reports that were written."""
+    warnings: tuple[str, ...]
+
+
+def publish(papers: Sequence[PaperResult], folder: Path) -> Publication:
+    """Write each paper's report and saved results, and an index of every paper in the folder."""
+    shelf, unreadable = _saved_papers(folder)
+    files: dict[str, bytes] = {}
+    pages, warnings = [], []
+    for new in papers:
+        name = new.paper.id
+        page = folder / f"{name}.md"
+        whole = _merged(shelf.get(name), new)
+        if whole is None or (whole.not_run and name not in shelf and page.exists()):
+            warnings.append(
+                f"{page} is left as it was: it covers other claims too, and comes from another version of the "
+                "claims file, other settings or other libraries. Check the whole paper, or choose another --out."
+            )
+            continue
+        shelf[name] = whole
+        pages.append(page)
+        files |= {**report.render(whole), f"{name}.json": to_json([whole], with_source=True).encode()}
+    if files:
+        index = report.render_index([shelf[name] for name in sorted(shelf)])
+        write_all(folder, files | {_index_name(folder, index): index})
+        warnings += [
+            f"Left out of the index: {error}" for name, error in unreadable.items() if name not in shelf
+        ]
+    return Publication(tuple(pages), tuple(warnings))
+
+
+def _saved_papers(folder: Path) -> tuple[dict[str, PaperResult], dict[str, InputError]]:
+    """Return the results behind the reports in a folder, and why any of them cannot be read."""
+    shelf, unreadable = {}, {}
+    for path in sorted(folder.glob("*.json")):
+        if path.with_suffix(".md").is_file():
+            try:
+                shelf |= {
+                    saved.paper.id: saved for saved in load_results(path) if saved.paper.id == path.stem
+                }
+            except InputError as error:
+                unreadable[path.stem] = error
+    return shelf, unreadable
+
+
+def _merged(old: PaperResult | None, new: PaperResult) -> PaperResult | None:
+    """Fill in the claims that were not run from earlier results, or return None if those do not carry over."""
+    kept = {r.id: r for r in old.results if r.id in {claim.id for claim in new.not_run}} if old else {}
+    if old is None or not kept:
+        return new
+    if (old.paper.source, old.settings, old.versions) != (new.paper.source, new.settings, new.versions):
+        return None
+    results = kept | {result.id: result for result in new.results}
+    return replace(new, results=tuple(results[c.id] for c in new.paper.claims if c.id in results))
+
+
+def _index_name(folder: Path, index: bytes) -> str:
+    """Return README.md, which GitHub shows under a folder, unless somebody's own README is there."""
+    readme = folder / "README.md"
+    is_foreign = readme.is_file() and readme.read_bytes().splitlines()[:1] != index.splitlines()[:1]
+    return "index.md" if is_foreign else "README.md"
