@@ -18,8 +18,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from referee.api import CheckedClaim, CheckedPaper, check, check_statement, load
-    from referee.strategies import cases
+    from referee.api import CheckedClaim, CheckedPaper, cases, check, check_statement, load
     from referee.symbolic.errors import Inconsistency, InputError
     from referee.theorems.claims import Paper
     from referee.theorems.verdicts import Verdict
@@ -29,10 +28,9 @@ else:
         "InputError": "symbolic.errors",
         "Paper": "theorems.claims",
         "Verdict": "theorems.verdicts",
-        "cases": "strategies",
     }
 
-    # The engine is imported on first use, so that `referee --help` and an idle pytest plugin do not wait for it.
+    # The engine is imported on first use, so that `referee --help` and an idle pytest plugin stay quick.
     def __getattr__(name: str) -> object:
         if name not in __all__:
             raise AttributeError(f"module 'referee' has no attribute {name!r}")

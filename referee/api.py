@@ -5,6 +5,8 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from referee import defaults
 from referee.running.runner import by_paper, plan, run
@@ -14,6 +16,9 @@ from referee.theorems.claims import Paper
 from referee.theorems.loading import paper_from_tables
 from referee.theorems.results import PaperResult, Result
 from referee.theorems.verdicts import Settings
+
+if TYPE_CHECKING:
+    from hypothesis.strategies import SearchStrategy
 
 
 @dataclass(frozen=True)
@@ -94,3 +99,10 @@ def check_statement(
             tables[kind], claim["model"] = {"model": dict(rules)}, "model"
     paper = paper_from_tables(tables, "statement")
     return check(paper, seed=seed, effort=effort, budget=budget).results[0]
+
+
+def cases(paper: Paper, claim_id: str, *, size: int | None = None) -> SearchStrategy[dict[str, Fraction]]:
+    """Return a Hypothesis strategy for exact values, by name, that certainly meet a claim's hypotheses."""
+    from referee.strategies import admissible_values
+
+    return admissible_values(paper.goal(paper.claim(claim_id), size))

@@ -31,8 +31,8 @@ def publish(papers: Sequence[PaperResult], folder: Path) -> Publication:
         whole = _merged(shelf.get(name), new)
         if whole is None or (whole.not_run and name not in shelf and page.exists()):
             warnings.append(
-                f"{page} is left as it was: it covers other claims too, and comes from another version of the "
-                "claims file, other settings or other libraries. Check the whole paper, or choose another --out."
+                f"{page} is left as it was: it covers other claims too, and the claims file, the settings "
+                "or the libraries have changed since. Check the whole paper, or choose another --out."
             )
             continue
         shelf[name] = whole
@@ -49,7 +49,8 @@ def publish(papers: Sequence[PaperResult], folder: Path) -> Publication:
 
 def _saved_papers(folder: Path) -> tuple[dict[str, PaperResult], dict[str, InputError]]:
     """Return the results behind the reports in a folder, and why any of them cannot be read."""
-    shelf, unreadable = {}, {}
+    shelf: dict[str, PaperResult] = {}
+    unreadable = {}
     for path in sorted(folder.glob("*.json")):
         if path.with_suffix(".md").is_file():
             try:
@@ -62,8 +63,9 @@ def _saved_papers(folder: Path) -> tuple[dict[str, PaperResult], dict[str, Input
 
 
 def _merged(old: PaperResult | None, new: PaperResult) -> PaperResult | None:
-    """Fill in the claims that were not run from earlier results, or return None if those do not carry over."""
-    kept = {r.id: r for r in old.results if r.id in {claim.id for claim in new.not_run}} if old else {}
+    """Keep the earlier results of claims that were not run, or return None if they do not carry over."""
+    missing = {claim.id for claim in new.not_run}
+    kept = {result.id: result for result in old.results if result.id in missing} if old else {}
     if old is None or not kept:
         return new
     if (old.paper.source, old.settings, old.versions) != (new.paper.source, new.settings, new.versions):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import sys
+from collections.abc import Callable
 
 import typer
 
@@ -12,7 +13,7 @@ from referee.symbolic.errors import InputError
 from referee.symbolic.limits import allow_large_terms
 from referee.terminal import warn
 
-COMMANDS = {
+COMMANDS: dict[str, Callable[..., None]] = {
     "check": check.check,
     "new": new.new,
     "list": listing.list_claims,

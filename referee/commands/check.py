@@ -55,9 +55,7 @@ def check(
     if bugs := [result for result in results if result.bug]:
         for result in bugs:
             warn(one_line(f'BUG IN REFEREE, at claim "{result.id}": {result.finding.reason}'))
-        warn(
-            "This says nothing about the paper, and no report was written. Please report it, with the claims file."
-        )
+        warn("This says nothing about the paper, and no report was written. Please send us the claims file.")
     elif folder is not None:
         from referee.publishing import publish
 
