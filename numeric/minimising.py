@@ -138,15 +138,19 @@ def _polish(function: Convex, x: Numbers) -> Numbers:
         downhill = [j for j in range(len(x)) if x[j] == 0 and slopes[j] < 0 and j not in tried]
         if not downhill:
             break
-        entering = [min(downhill, key=lambda j: slopes[j].mid())]
+        entering = [downhill[np.argmin(_midpoints(slopes[downhill]))]]
         tried.update(entering)
     return x
 
 
 def _kkt_residual(x: Numbers, gradient: Numbers) -> arb:
-    """Bound the Euclidean norm of the slopes that should vanish, or should not be negative."""
-    faults = [g.abs_upper() for value, g in zip(x, gradient, strict=True) if value > 0 or not g >= 0]
-    return sum((fault * fault for fault in faults), arb(0)).sqrt().upper()
+    """Bound the slopes that should vanish, or should not be negative."""
+    return _norm([g for value, g in zip(x, gradient, strict=True) if value > 0 or not g >= 0])
+
+
+def _norm(entries: Sequence[arb]) -> arb:
+    """Return an upper bound on the Euclidean norm."""
+    return sum((entry.abs_upper() * entry.abs_upper() for entry in entries), arb(0)).sqrt().upper()
 
 
 def _enclose(function: Convex, x: Numbers, residual: arb) -> tuple[arb, ...] | None:
@@ -163,7 +167,7 @@ def _enclose(function: Convex, x: Numbers, residual: arb) -> tuple[arb, ...] | N
     except ZeroDivisionError:
         return None
     # The Frobenius norm of the inverse is at least 1/λ for every Hessian over the box.
-    distance = (residual * sum(entry.abs_upper() ** 2 for entry in inverse.entries()).sqrt()).upper()
+    distance = (residual * _norm(inverse.entries())).upper()
     if not distance < radius:
         return None
     return tuple(value + arb(0, distance) if j in free else value for j, value in enumerate(x))

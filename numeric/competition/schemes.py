@@ -109,7 +109,9 @@ def _positive_root(c: Coefficients, f: Array, R: Array, dt: float, guess: Array)
         R_next = _fed(c, R, f_next, dt)
         coupling = (K * (dt * c.h * R_next) ** 2 / supply) @ K.T
         try:
-            step = np.linalg.solve((coupling * f_next[alive] + np.diag(s)) / (f_next[alive] / unit + s), -error)
+            step = np.linalg.solve(
+                (coupling * f_next[alive] + np.diag(s)) / (f_next[alive] / unit + s), -error
+            )
         except np.linalg.LinAlgError:
             return None
         magnitude = 1 + dt * (np.abs(c.a[alive]) + c.h * K @ (R_next + c.R_star))

@@ -28,7 +28,8 @@ class Coefficients:
 
     def converted(self, kind: type) -> Coefficients:
         convert = np.vectorize(kind, otypes=[float if kind is float else object])
-        return Coefficients(*map(convert, (self.a, self.K, self.m, self.R_star)), kind(self.h))
+        a, K, m, R_star = map(convert, (self.a, self.K, self.m, self.R_star))
+        return Coefficients(a, K, m, R_star, kind(self.h))
 
     def growth(self, R: Numbers) -> Numbers:
         """Return each species' growth rate G_j = a_j + h Σ_k K_jk (R_k - R*_k)."""
