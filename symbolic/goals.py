@@ -74,7 +74,7 @@ def read_model(lowering: Lowering, name: str) -> Model:
         try:
             declaration = declarations.get(resolve(signature.name, declarations) or "")
             if not declaration or declaration.signature.arguments or signature.arguments:
-                hint = f'Add a line such as {signature.name} = "(0, oo)" under [symbols], for its initial values.'
+                hint = f'Declare its initial values under [symbols], as in {signature.name} = "(0, oo)".'
                 raise InputError("this state is not a declared symbol", hint=hint)
             if signature.name == "t":
                 raise InputError("t is the time, and cannot be a state")

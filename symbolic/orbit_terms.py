@@ -2,7 +2,20 @@
 
 from __future__ import annotations
 
-from referee.symbolic.terms import Opaque
+from sympy import S
+
+from referee.symbolic.logic import (
+    Atom,
+    Form,
+    Statement,
+    all_of,
+    compare,
+    leaves,
+    map_leaves,
+    negate,
+    terms_of,
+)
+from referee.symbolic.terms import Opaque, contains
 
 
 class OrbitTerm(Opaque):
@@ -20,3 +33,30 @@ class LimInf(OrbitTerm):
 
 class LimSup(OrbitTerm):
     name = "limsup"
+
+
+UNIFORM_FORMS = ("persistent", "dissipative")
+"""These ask for one bound that serves all starts, so no single orbit can show that they hold."""
+LONG_RUN_FORMS = ("always", "eventually", "bounded", *UNIFORM_FORMS)
+
+
+def is_long_run(statement: Statement) -> bool:
+    """Say whether a statement speaks of a whole orbit."""
+    named = any(isinstance(leaf, Form) and leaf.name in LONG_RUN_FORMS for leaf in leaves(statement))
+    return named or any(contains(term, OrbitTerm) for term in terms_of(statement))
+
+
+def for_one_orbit(statement: Statement) -> Statement:
+    """Write `bounded`, `dissipative` and `persistent` as what they ask of one orbit."""
+
+    def expand(leaf: Atom | Form) -> Statement:
+        if isinstance(leaf, Atom) or leaf.name not in ("bounded", *UNIFORM_FORMS):
+            return leaf
+        if leaf.name == "persistent":
+            each = [compare(LimInf(f), ">") for f in leaf.terms]
+        else:
+            each = [compare(LimInf(f), ">", -S.Infinity) for f in leaf.terms]
+            each += [compare(LimSup(f), "<", S.Infinity) for f in leaf.terms]
+        return negate(all_of(*each)) if leaf.negated else all_of(*each)
+
+    return map_leaves(statement, expand)

@@ -90,7 +90,8 @@ def _stable(lowering: Lowering, node: Node) -> Value:
 
 def _has_cycle(lowering: Lowering, node: Node) -> Value:
     _model(lowering, node, Kind.MAP)
-    return Form("has_cycle", (S(lowering.whole(*arguments(node, "has_cycle(n)", 1), 1, limits.STEPS)),))
+    (period,) = arguments(node, "has_cycle(n)", 1)
+    return Form("has_cycle", (S(lowering.whole(period, 1, limits.STEPS)),))
 
 
 def _frozen(symbol: Symbol) -> Symbol:
@@ -117,23 +118,39 @@ def _initial(lowering: Lowering, node: Node) -> Value:
     return map_value(value, substitution(renamed))
 
 
+def _moving_term(lowering: Lowering, node: Node, formula: Node) -> Expr:
+    value, needs = _along_orbit(lowering, node, formula)
+    if not isinstance(value, Expr) or value.is_Matrix:
+        raise formula.error("a number is needed here")
+    return choose(needs, value, UNDEFINED)
+
+
 def _long_run(head: Callable[[Expr], OrbitTerm]) -> Reader:
     def read(lowering: Lowering, node: Node) -> Value:
-        (formula,) = arguments(node, f"{node.word}(f)", 1)
-        value, needs = _along_orbit(lowering, node, formula)
-        if not isinstance(value, Expr) or value.is_Matrix:
-            raise formula.error("a number is needed here")
-        return head(choose(needs, value, UNDEFINED))
+        return head(_moving_term(lowering, node, *arguments(node, f"{node.word}(f)", 1)))
 
     return read
 
 
-def _always(lowering: Lowering, node: Node) -> Value:
-    (formula,) = arguments(node, "always(p)", 1)
-    value, needs = _along_orbit(lowering, node, formula)
-    if not isinstance(value, Statement):
-        raise formula.error("a statement is needed here")
-    return Form("always", inner=implies(needs, value))
+def _over_time(name: str) -> Reader:
+    def read(lowering: Lowering, node: Node) -> Value:
+        (formula,) = arguments(node, f"{name}(p)", 1)
+        value, needs = _along_orbit(lowering, node, formula)
+        if not isinstance(value, Statement):
+            raise formula.error("a statement is needed here")
+        return Form(name, inner=implies(needs, value))
+
+    return read
+
+
+def _of_each(name: str) -> Reader:
+    """Read a form that takes any number of terms, and speaks of every state if it is given none."""
+
+    def read(lowering: Lowering, node: Node) -> Value:
+        terms = tuple(_moving_term(lowering, node, formula) for formula in node.children)
+        return Form(name, terms or tuple(map(running, _model(lowering, node).states)))
+
+    return read
 
 
 FORMS: dict[str, Reader] = {
@@ -147,5 +164,9 @@ FORMS: dict[str, Reader] = {
     "lim": _long_run(Lim),
     "liminf": _long_run(LimInf),
     "limsup": _long_run(LimSup),
-    "always": _always,
+    "always": _over_time("always"),
+    "eventually": _over_time("eventually"),
+    "bounded": _of_each("bounded"),
+    "dissipative": _of_each("dissipative"),
+    "persistent": _of_each("persistent"),
 }
