@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 
 from sympy import S, Symbol
 
+from referee.symbolic.cycle_terms import CycleCount
 from referee.symbolic.domains import Domain
 from referee.symbolic.errors import InputError
 from referee.symbolic.language.forms import GRAMMAR
@@ -57,7 +58,7 @@ class Goal:
 
 def _is_about_orbits(statement: Statement) -> bool:
     named = any(isinstance(leaf, Form) and leaf.name not in ("exists", "order") for leaf in leaves(statement))
-    return named or any(contains(term, OrbitTerm) for term in terms_of(statement))
+    return named or any(contains(term, OrbitTerm, CycleCount) for term in terms_of(statement))
 
 
 def read_model(lowering: Lowering, name: str) -> Model:
@@ -160,7 +161,7 @@ def _needed_domains(goal: Goal, domains: Mapping[Symbol, Domain]) -> dict[Symbol
             for leaf in leaves(part)
             if isinstance(leaf, Form)
         }
-        if needed & moving or forms - {"stable", "has_cycle"}:
+        if needed & moving or forms - {"stable", "stable_cycle", "has_cycle"}:
             needed |= set(goal.model.states)
         needed = (needed - moving).union(
             *(domain.symbols - set(goal.model.states) for domain in goal.model.domains)

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum
 
-from sympy import Add, Expr, ImmutableMatrix, Symbol
+from sympy import Add, Expr, ImmutableMatrix, S, Symbol
 
 from referee.symbolic import matrices
 from referee.symbolic.domains import Domain
 from referee.symbolic.logic import Statement, all_of, at, map_terms, symbols_of
 from referee.symbolic.terms import derivative, ordered, substitute, substitution, symbols_in
+
+State = tuple[Expr, ...]
+"""A term for each state of a model, in the model's order."""
 
 
 class Kind(Enum):
@@ -63,6 +66,11 @@ class Model:
         return all_of(*(domain.contains(x) for x, domain in zip(self.states, self.domains, strict=True)))
 
     @property
+    def is_box(self) -> bool:
+        """Whether each state's domain is independent of the other states."""
+        return not any(domain.symbols.intersection(self.states) for domain in self.domains)
+
+    @property
     def drift(self) -> tuple[Expr, ...]:
         """The terms that vanish exactly at an equilibrium."""
         if self.kind is Kind.FLOW:
@@ -92,9 +100,39 @@ class Model:
         along = (derivative(term, x) * rule for x, rule in zip(self.states, self.rules, strict=True))
         return Add(derivative(term, self.time), *along)
 
+    def at(self, point: Sequence[Expr]) -> dict[Expr, Expr]:
+        """Return the substitution that puts a point for the states."""
+        return dict(zip(self.states, point, strict=True))
+
+    def orbit(self, point: Sequence[Expr], length: int) -> list[State]:
+        """Return so many points of the orbit of an autonomous map, the given one first."""
+        points = [tuple(point)]
+        while len(points) < length:
+            points.append(tuple(map(substitution(self.at(points[-1])), self.rules)))
+        return points
+
+    def iterate(self, steps: int) -> Model:
+        """Return the map that takes so many steps of this one at once."""
+        rules = tuple(self.advance(rule, steps - 1) for rule in self.rules)
+        return replace(self, rules=rules, defined=self.defined_after(self.defined, steps - 1))
+
+    def on_face(self, absent: Sequence[Symbol]) -> Model:
+        """Return the dynamics of the other states while these are zero. The face should be invariant."""
+        whole = self._with(dict.fromkeys(absent, S.Zero))
+        kept = [i for i, x in enumerate(self.states) if x not in absent]
+        return replace(
+            whole,
+            states=tuple(whole.states[i] for i in kept),
+            rules=tuple(whole.rules[i] for i in kept),
+            domains=tuple(whole.domains[i] for i in kept),
+        )
+
     def with_values(self, values: Mapping[Expr, Expr]) -> Model:
         """Return the model with terms put for some of its parameters. Values for states are ignored."""
-        put = substitution({s: v for s, v in values.items() if s not in (*self.states, self.time)})
+        return self._with({s: v for s, v in values.items() if s not in (*self.states, self.time)})
+
+    def _with(self, values: Mapping[Expr, Expr]) -> Model:
+        put = substitution(values)
         return replace(
             self,
             rules=tuple(map(put, self.rules)),

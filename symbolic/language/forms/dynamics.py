@@ -16,7 +16,7 @@ from referee.symbolic.orbit_terms import Lim, LimInf, LimSup, OrbitTerm
 from referee.symbolic.terms import UNDEFINED, Opaque, contains, substitution
 
 
-def _model(lowering: Lowering, node: Node, kind: Kind | None = None, instead: str = "") -> Model:
+def model_of(lowering: Lowering, node: Node, kind: Kind | None = None, instead: str = "") -> Model:
     model = lowering.model
     if model is None:
         raise node.error(f"{node.word}(...) needs a model", 'Add model = "..." to the claim.')
@@ -36,7 +36,7 @@ def _at_present(lowering: Lowering, node: Node) -> tuple[Value, Statement]:
 
 
 def _next(lowering: Lowering, node: Node) -> Value:
-    model = _model(lowering, node, Kind.MAP, "Use rate(f) for df/dt along a flow.")
+    model = model_of(lowering, node, Kind.MAP, "Use rate(f) for df/dt along a flow.")
     formula, *count = arguments(node, "next(f) or next(f, k)", 1, 2)
     steps = lowering.whole(count[0], 0, limits.STEPS) if count else 1
     value, needs = _at_present(lowering, formula)
@@ -46,14 +46,14 @@ def _next(lowering: Lowering, node: Node) -> Value:
 
 
 def _rate(lowering: Lowering, node: Node) -> Value:
-    model = _model(lowering, node, Kind.FLOW, "Use next(f) for f after one step of a map.")
+    model = model_of(lowering, node, Kind.FLOW, "Use next(f) for f after one step of a map.")
     f = lowering.term(*arguments(node, "rate(f)", 1))
     lowering.require(all_of(model.defined, *(differentiable(f, x) for x in (*model.states, model.time))))
     return model.rate(f)
 
 
 def _jacobian(lowering: Lowering, node: Node) -> Value:
-    model = _model(lowering, node)
+    model = model_of(lowering, node)
     arguments(node, "jacobian()", 0)
     lowering.require(
         all_of(model.defined, *(differentiable(f, x) for f in model.rules for x in model.states))
@@ -61,9 +61,9 @@ def _jacobian(lowering: Lowering, node: Node) -> Value:
     return model.jacobian()
 
 
-def _point(lowering: Lowering, node: Node, given: Sequence[Node]) -> dict[Symbol, Expr]:
+def point_of(lowering: Lowering, node: Node, given: Sequence[Node]) -> dict[Symbol, Expr]:
     """Read a value for every state of the model, and return them in the model's order."""
-    model = _model(lowering, node)
+    model = model_of(lowering, node)
     values = lowering.bindings(given)
     usage = f"Write {node.word}({', '.join(f'{x} = ...' for x in model.states[:4])})."
     for symbol in values:
@@ -76,7 +76,7 @@ def _point(lowering: Lowering, node: Node, given: Sequence[Node]) -> dict[Symbol
 
 
 def _fixed(lowering: Lowering, node: Node) -> Value:
-    model, point = _model(lowering, node), _point(lowering, node, node.children)
+    model, point = model_of(lowering, node), point_of(lowering, node, node.children)
     images = model.states if model.kind is Kind.MAP else [S.Zero] * len(model.states)
     rests = all_of(model.defined, *(compare(f, "=", x) for f, x in zip(model.rules, images, strict=True)))
     if model.autonomous:
@@ -85,11 +85,11 @@ def _fixed(lowering: Lowering, node: Node) -> Value:
 
 
 def _stable(lowering: Lowering, node: Node) -> Value:
-    return Form("stable", tuple(_point(lowering, node, node.children).values()))
+    return Form("stable", tuple(point_of(lowering, node, node.children).values()))
 
 
 def _has_cycle(lowering: Lowering, node: Node) -> Value:
-    _model(lowering, node, Kind.MAP)
+    model_of(lowering, node, Kind.MAP)
     (period,) = arguments(node, "has_cycle(n)", 1)
     return Form("has_cycle", (S(lowering.whole(period, 1, limits.STEPS)),))
 
@@ -100,7 +100,7 @@ def _frozen(symbol: Symbol) -> Symbol:
 
 def _along_orbit(lowering: Lowering, node: Node, formula: Node) -> tuple[Value, Statement]:
     """Read a formula in which the states and the time move, except inside `initial`."""
-    model, mentioned = _model(lowering, node), lowering.mentions_time
+    model, mentioned = model_of(lowering, node), lowering.mentions_time
     with lowering.meaning({"@orbit": S.One}):
         value, needs = _at_present(lowering, formula)
     lowering.mentions_time = mentioned
@@ -109,7 +109,7 @@ def _along_orbit(lowering: Lowering, node: Node, formula: Node) -> tuple[Value, 
 
 
 def _initial(lowering: Lowering, node: Node) -> Value:
-    model = _model(lowering, node)
+    model = model_of(lowering, node)
     if not lowering.has_meaning("@orbit"):
         raise node.error("initial(...) belongs directly inside always, lim, liminf or limsup")
     value, needs = _at_present(lowering, *arguments(node, "initial(f)", 1))
@@ -148,7 +148,7 @@ def _of_each(name: str) -> Reader:
 
     def read(lowering: Lowering, node: Node) -> Value:
         terms = tuple(_moving_term(lowering, node, formula) for formula in node.children)
-        return Form(name, terms or tuple(map(running, _model(lowering, node).states)))
+        return Form(name, terms or tuple(map(running, model_of(lowering, node).states)))
 
     return read
 

@@ -1,0 +1,268 @@
+"""Finding and certifying the equilibria and cycles of an autonomous model at exact parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from enum import Enum
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+from flint import acb, acb_mat, arb, arb_mat
+from sympy import Rational, S, Symbol, primefactors
+
+from referee.numeric import balls, floats
+from referee.numeric.floats import Array
+from referee.numeric.points import Point, truth_at
+from referee.numeric.roots import BITS, certify_root
+from referee.numeric.sampling import sample
+from referee.symbolic import equilibria
+from referee.symbolic.local_tests import is_regular
+from referee.symbolic.logic import Statement, Truth, all_of
+from referee.symbolic.models import Kind, Model, State
+from referee.symbolic.terms import UNDEFINED, derivative, symbols_in
+
+_NEWTON_STEPS = 60
+_MOST_FAILURES = 4
+_MOST_CANDIDATES = 64
+
+
+class Stability(Enum):
+    ATTRACTING = "attracting"
+    SADDLE = "saddle"
+    REPELLING = "repelling"
+    UNSTABLE = "unstable"
+    """Some multiplier is unstable, and some other is too near the boundary to place."""
+    UNKNOWN = "unknown"
+
+
+@dataclass(frozen=True, eq=False)
+class Cycle:
+    """A certified orbit of least period `len(points)`. An equilibrium has period 1."""
+
+    model: Model
+    points: tuple[tuple[arb, ...], ...]
+    absent: tuple[Symbol, ...] = ()
+    """The vanishing states that are exactly zero. No other vanishing state is zero."""
+    exact: State | None = None
+    """The first point, if it has a closed form that is known."""
+
+    @property
+    def period(self) -> int:
+        return len(self.points)
+
+    @property
+    def floats(self) -> Array:
+        return np.array([[float(value) for value in point] for point in self.points])
+
+    def point(self, index: int = 0) -> Point:
+        """Return one of its points, as values for the states."""
+        if self.exact is not None:
+            return Point(self.model.at(self.model.orbit(self.exact, index + 1)[-1]))
+        values = zip(self.model.states, self.points[index], strict=True)
+        return Point(dict.fromkeys(self.absent, S.Zero), {x: v for x, v in values if x not in self.absent})
+
+    def satisfies(self, statement: Statement) -> Truth:
+        """Judge whether a statement about the states holds at every point."""
+        truths = {truth_at(statement, self.point(k)) for k in range(self.period)}
+        return Truth.FALSE if Truth.FALSE in truths else truths.pop() if len(truths) == 1 else Truth.UNKNOWN
+
+    @cached_property
+    def inside(self) -> Truth:
+        return self.satisfies(self.model.state_space)
+
+    def meets(self, other: Cycle) -> bool:
+        """Say whether the two may be the same orbit. False shows that they differ."""
+        return self.absent == other.absent and any(
+            all(a.overlaps(b) for a, b in zip(self.points[0], point, strict=True)) for point in other.points
+        )
+
+    @cached_property
+    def monodromy(self) -> arb_mat | None:
+        """The Jacobian once around, from the first point; None if the rules are not shown to be smooth."""
+        model, order = self.model, len(self.model.states)
+        if self.satisfies(is_regular(model, model.states)) is not Truth.TRUE:
+            return None
+        entries = list(model.jacobian())
+        with balls.precision(BITS):
+            product, *rest = (
+                arb_mat(order, order, balls.evaluate(entries, dict(zip(model.states, point, strict=True))))
+                for point in self.points
+            )
+            for factor in rest:
+                product = factor * product
+        return product
+
+    @cached_property
+    def multipliers(self) -> tuple[acb, ...]:
+        """The eigenvalues of the monodromy, the least stable first; none if they cannot be enclosed."""
+        if self.monodromy is None:
+            return ()
+        with balls.precision(BITS):
+            values = acb_mat(self.monodromy).eig(multiple=True, nonstop=True)
+            finite = all(value.is_finite() for value in values)
+            return tuple(sorted(values, key=lambda value: -float(self._excess(value)))) if finite else ()
+
+    def _excess(self, multiplier: acb) -> arb:
+        return abs(multiplier) - 1 if self.model.kind is Kind.MAP else multiplier.real
+
+    @cached_property
+    def type(self) -> Stability:
+        with balls.precision(BITS):
+            signs = {1 if e > 0 else -1 if e < 0 else 0 for e in map(self._excess, self.multipliers)}
+        if 1 not in signs:
+            return Stability.ATTRACTING if signs == {-1} else Stability.UNKNOWN
+        return Stability.UNSTABLE if 0 in signs else Stability.SADDLE if -1 in signs else Stability.REPELLING
+
+
+def exact_cycle(model: Model, point: State, period: int) -> Cycle | None:
+    """Return the cycle through a point in closed form, if exact arithmetic shows that there is one."""
+    here = Point(model.at(point))
+    absent = equilibria.face_of(model, [x for x in model.states if here.signs(x) == {0}])
+    if any(0 in here.signs(x) for x in equilibria.vanishing(model.on_face(absent))):
+        return None
+    if truth_at(equilibria.on_cycle(model, period, point), Point({})) is not Truth.TRUE:
+        return None
+    with balls.precision(BITS):
+        points = tuple(tuple(balls.evaluate(state, {})) for state in model.orbit(point, period))
+    return Cycle(model, points, absent, point)
+
+
+def _enclosed_cycle(model: Model, orbit: Array) -> Cycle | None:
+    """Run Krawczyk's test on all the points at once, and check that the period is least."""
+    period = len(orbit)
+    absent = equilibria.face_of(
+        model, [x for x, value in zip(model.states, orbit[0], strict=True) if value == 0]
+    )
+    face, kept = model.on_face(absent), [x not in absent for x in model.states]
+    unknowns = equilibria.unknown_points(face, period)
+    flat = [x for point in unknowns for x in point]
+    root = (
+        certify_root(equilibria.shooting(face, unknowns), flat, orbit[:, kept].ravel().tolist())
+        if flat
+        else None
+    )
+    if root is None:
+        return None
+    values = [dict(zip(face.states, map(root.__getitem__, point), strict=True)) for point in unknowns]
+    points = tuple(tuple(point.get(x, arb(0)) for x in model.states) for point in values)
+    repeats = any(
+        all(a.overlaps(b) for a, b in zip(points[0], points[period // prime], strict=True))
+        for prime in primefactors(period)
+    )
+    on_a_face = any(point[x].contains(0) for point in values for x in equilibria.vanishing(face))
+    cycle = Cycle(model, points, absent)
+    return None if repeats or on_a_face or cycle.satisfies(model.defined) is not Truth.TRUE else cycle
+
+
+def certify_orbit(model: Model, orbit: Array) -> Cycle | None:
+    """Certify a cycle near the rows of an array. A multiple root, or one on an edge, must be rational."""
+    if not np.isfinite(orbit).all():
+        return None
+    cycle = _enclosed_cycle(model, orbit)
+    if cycle is not None and cycle.inside is not Truth.UNKNOWN:
+        return cycle
+    simple = [Fraction(value).limit_denominator(1000) for value in orbit[0]]
+    near = len(orbit) <= 8 and np.allclose(np.array(simple, float), orbit[0], rtol=0, atol=1e-6)
+    return (near and exact_cycle(model, tuple(map(Rational, simple)), len(orbit))) or cycle
+
+
+def _orbits(model: Model, starts: Array, length: int) -> Array:
+    """Follow a map in floats from each row, and return an array indexed by start, step and state."""
+    points = [starts]
+    while len(points) < length:
+        points.append(np.array(floats.evaluate(model.rules, model.at(list(points[-1].T)))).T)
+    return np.stack(points, axis=1)
+
+
+def certify_cycle(model: Model, guess: Sequence[float], period: int) -> Cycle | None:
+    """Certify a cycle of this least period near one point. A zero on an invariant face stays exactly zero."""
+    return certify_orbit(model, _orbits(model, np.array([guess], float), period)[0])
+
+
+def _starts(model: Model, period: int, rng: np.random.Generator, count: int) -> Array:
+    """Return rough cycles: pieces of orbits, some begun after a wait that brings them near attractors."""
+    cloud = sample(model.state_space, model.states, count, rng)
+    starts = np.array([cloud[x] for x in model.states]).T
+    if model.kind is Kind.MAP:
+        for share, wait in ((slice(1, None, 4), 4), (slice(2, None, 4), 60)):
+            starts[share] = _orbits(model, starts[share], wait)[:, -1]
+    orbits = _orbits(model, starts, period)
+    # An orbit runs from a repelling cycle, so some starts are unrelated points of like size instead.
+    orbits[3::4] = orbits[3::4, :1] * rng.lognormal(0, 0.5, orbits[3::4].shape)
+    return orbits
+
+
+def _newton(model: Model, orbits: Array) -> Array:
+    """Return the rough cycles at which a damped Newton's method has come to rest."""
+    points = equilibria.unknown_points(model, orbits.shape[1])
+    unknowns, equations = [x for point in points for x in point], equilibria.shooting(model, points)
+    places = [(i, j) for i, e in enumerate(equations) for j, x in enumerate(unknowns) if x in symbols_in(e)]
+    terms = [*equations, *(derivative(equations[i], unknowns[j]) for i, j in places)]
+    signed = np.array([x in equilibria.growths(model) for x in model.states] * len(points))
+    order, (rows, columns) = len(unknowns), np.array(places, int).reshape(-1, 2).T
+    z, rested = orbits.reshape(-1, order), []
+    for _ in range(_NEWTON_STEPS):
+        table = np.array(floats.evaluate(terms, dict(zip(unknowns, z.T, strict=True)))).T
+        matrices = np.zeros((len(z), order, order))
+        matrices[:, rows, columns] = table[:, order:]
+        usable = np.isfinite(table).all(axis=1) & (np.abs(np.linalg.det(matrices)) > 0)
+        z, residuals = z[usable], table[usable, :order]
+        step = np.linalg.solve(matrices[usable], residuals[..., None])[..., 0]
+        # A species changes by a factor, and so never crosses its face.
+        reach = np.abs(step) / (np.abs(z) + np.where(signed, 0, 1))
+        step /= np.maximum(1, reach.max(axis=1, keepdims=True) / 2)
+        z = np.where(signed, z * np.exp(-step / z), z - step)
+        done = reach.max(axis=1) < 1e-7
+        rested.append(z[done])
+        if not len(z := z[~done]):
+            break
+    return np.concatenate(rested).reshape(-1, *orbits.shape[1:])
+
+
+def rough_cycles(model: Model, period: int, rng: np.random.Generator, starts: int = 200) -> Iterator[Array]:
+    """Yield distinct cycles in floats, on every invariant face, as arrays indexed by step and state."""
+    for absent in equilibria.faces(model):
+        face, kept = model.on_face(absent), [x not in absent for x in model.states]
+        if UNDEFINED in face.rules or not face.states:
+            yield from [np.zeros((1, len(kept)))] if period == 1 and not face.states else ()
+            continue
+        with np.errstate(all="ignore"):
+            found = _newton(face, _starts(face, period, rng, starts))
+        for prime in primefactors(period):
+            found = found[~np.isclose(found[:, 0], found[:, period // prime], 1e-6, 1e-9).all(axis=1)]
+        for _ in range(_MOST_CANDIDATES):
+            if not len(found):
+                break
+            orbit = np.zeros((period, len(kept)))
+            orbit[:, kept] = found[0]
+            found = found[~np.isclose(found, found[0, 0], 1e-6, 1e-12).all(axis=2).any(axis=1)]
+            yield orbit
+
+
+def distinct(cycles: Sequence[Cycle | None]) -> list[Cycle]:
+    found: list[Cycle] = []
+    for cycle in cycles:
+        if cycle is not None and not any(map(cycle.meets, found)):
+            found.append(cycle)
+    return found
+
+
+def closed_space(model: Model) -> Statement:
+    return all_of(*(d.closure().contains(x) for x, d in zip(model.states, model.domains, strict=True)))
+
+
+def find_cycles(model: Model, period: int, rng: np.random.Generator, starts: int = 200) -> list[Cycle]:
+    """Return certified cycles of this least period within the closed domains. There may be others.
+
+    Equilibria in closed form come first, since they need not be simple roots.
+    """
+    found = [exact_cycle(model, point, 1) for point in equilibria.equilibria(model)] if period == 1 else []
+    failures = 0
+    for orbit in rough_cycles(model, period, rng, starts):
+        if failures < _MOST_FAILURES or not orbit.all():
+            found.append(certify_orbit(model, orbit))
+            failures += found[-1] is None
+    kept = [cycle for cycle in distinct(found) if cycle.satisfies(closed_space(model)) is not Truth.FALSE]
+    return sorted(kept, key=lambda cycle: min(map(tuple, cycle.floats)))
