@@ -5,18 +5,28 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from sympy import S, Symbol
+from sympy import Expr, S, Symbol
 
 from referee.symbolic.cycle_terms import CycleCount
 from referee.symbolic.domains import Domain
-from referee.symbolic.errors import InputError
+from referee.symbolic.errors import InputError, located
 from referee.symbolic.language.forms import GRAMMAR
 from referee.symbolic.language.forms.indexed import free_indices
 from referee.symbolic.language.lowering import Lowering, Value
 from referee.symbolic.language.spelling import resolve
 from referee.symbolic.language.syntax import Node, parse
 from referee.symbolic.language.vocabulary import Vocabulary, suggestion
-from referee.symbolic.logic import TRUE, Form, Statement, all_of, at, leaves, symbols_of, terms_of
+from referee.symbolic.logic import (
+    TRUE,
+    Form,
+    Statement,
+    all_of,
+    at,
+    is_pointwise,
+    leaves,
+    symbols_of,
+    terms_of,
+)
 from referee.symbolic.models import Model, running
 from referee.symbolic.orbit_terms import OrbitTerm
 from referee.symbolic.terms import Opaque, contains, ordered
@@ -39,6 +49,12 @@ class Goal:
     model: Model | None = None
     size: int | None = None
     """The N at which an indexed claim was written out."""
+    hints: Mapping[Symbol, Expr] = field(default_factory=dict)
+    """Values to try first. They may be terms in other symbols."""
+    lyapunov: Expr | None = None
+    """A function of the states that may decrease along orbits."""
+    trap: Statement | None = None
+    """A region, in the states and the time, that orbits may never leave."""
 
     @property
     def hypotheses(self) -> Statement:
@@ -124,6 +140,9 @@ def read_goal(
     exists: Sequence[str] = (),
     model: str | None = None,
     size: int | None = None,
+    hints: Mapping[str, str] | None = None,
+    lyapunov: str = "",
+    trap: str = "",
 ) -> Goal:
     """Turn the formulas of a claim into a goal, or raise `InputError`."""
     lowering = Lowering(GRAMMAR, vocabulary, size or 1)
@@ -146,7 +165,29 @@ def read_goal(
             assumed=at(goal.assumed, start),
             defined=at(defined, start),
         )
-    return replace(goal, domains=_needed_domains(goal, lowering.domains))
+    goal = replace(goal, domains=_needed_domains(goal, lowering.domains))
+    # Advice is read last, so that it can add no symbol to the claim.
+    with located("lyapunov"):
+        function = lowering.apart(lowering.term, parse(lyapunov))[0] if lyapunov else None
+    region = _region(lowering, trap) if trap else None
+    return replace(goal, hints=_hints(lowering, hints or {}), lyapunov=function, trap=region)
+
+
+def _hints(lowering: Lowering, hints: Mapping[str, str]) -> dict[Symbol, Expr]:
+    values = {}
+    for name, text in hints.items():
+        with located(f"hints, {name}"):
+            node = parse(name)
+            for _ in lowering.over(free_indices(lowering, node)):
+                values[lowering.variable(node)] = lowering.apart(lowering.term, parse(text))[0]
+    return values
+
+
+def _region(lowering: Lowering, text: str) -> Statement:
+    region, needs = _for_all_indices(lowering, text, "trap")
+    if lowering.model is None or not is_pointwise(region):
+        raise InputError("a statement about the states of a model, and perhaps t, is needed here", "trap")
+    return all_of(needs, region)
 
 
 def _needed_domains(goal: Goal, domains: Mapping[Symbol, Domain]) -> dict[Symbol, Domain]:

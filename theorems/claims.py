@@ -32,6 +32,8 @@ class Claim:
     """Formulas for symbols: where a search should look first, or a value to try for `exists`."""
     lyapunov: str = ""
     """A function that may decrease along orbits. Like a hint, it is checked and never trusted."""
+    trap: str = ""
+    """A region that may hold an orbit for ever, and so refute the claim. It is checked by induction."""
 
 
 SEVERITIES = ("false result", "missing hypothesis", "misprint")
@@ -79,7 +81,15 @@ class Paper:
         size = size or next(iter(claim.sizes), None)
         try:
             return read_goal(
-                self.vocabulary, claim.show, claim.assume, exists=claim.exists, model=claim.model, size=size
+                self.vocabulary,
+                claim.show,
+                claim.assume,
+                exists=claim.exists,
+                model=claim.model,
+                size=size,
+                hints=claim.hints,
+                lyapunov=claim.lyapunov,
+                trap=claim.trap,
             )
         except InputError as error:
             raise error.within(f'claim "{claim.id}"') from None

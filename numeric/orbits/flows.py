@@ -74,7 +74,9 @@ class FlowEnsemble:
         paths = np.stack([self.path(orbit, times) for orbit in orbits], axis=1)
         inputs = np.broadcast_to(times, paths.shape[1:]), *paths, *self._constants[:, orbits, None]
         values = np.array(evaluate(self._moving.watched, dict(zip(self._moving.inputs, inputs, strict=True))))
-        return Window(np.fmin.reduce(values, 2), np.fmax.reduce(values, 2), np.isfinite(values).all(axis=2))
+        return Window(
+            np.fmin.reduce(values, 2), np.fmax.reduce(values, 2), np.asarray(np.isfinite(values).all(axis=2))
+        )
 
     @np.errstate(all="ignore")
     def path(self, orbit: int, times: Array) -> Array:
