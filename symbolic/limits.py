@@ -4,8 +4,8 @@ import sys
 
 FILE_BYTES = 2_000_000
 FORMULA_CHARACTERS = 20_000
-NAMES = 5_000
-"""Symbols and definitions in one file."""
+ENTRIES = 5_000
+"""Symbols, definitions, models, claims and so on in one file, all together."""
 NESTING = 60
 """Levels of brackets, calls and powers in one formula, and of definitions that use each other."""
 EXPANDED_NODES = 2_000_000

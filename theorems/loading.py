@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sized
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar
@@ -70,6 +70,8 @@ def paper_from_tables(
     # The format comes first, since a newer one explains every other error.
     check_format(tables.get("format", FORMAT), FORMAT)
     file = read_table(_File, tables)
+    if sum(len(part) for part in vars(file).values() if isinstance(part, Sized)) > limits.ENTRIES:
+        raise InputError(f"a file may have at most {limits.ENTRIES:,} symbols, definitions, models and claims")
     size_name, sizes = _read_sizes(file.sizes)
     vocabulary = Vocabulary.read(
         file.symbols, file.define, {Kind.MAP: file.maps, Kind.FLOW: file.flows}, size_name

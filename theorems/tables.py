@@ -9,11 +9,13 @@ from functools import cache
 from types import NoneType, UnionType
 from typing import Any, TypeVar, Union, cast, get_args, get_origin, get_type_hints
 
+from referee.symbolic import limits
 from referee.symbolic.errors import InputError, located
 from referee.symbolic.language.vocabulary import suggestion
 from referee.theorems.verdicts import Json
 
 T = TypeVar("T")
+_TOO_LONG = 10**limits.NUMBER_DIGITS
 _NAMES = {
     str: "text in quotes",
     int: "a whole number",
@@ -75,6 +77,8 @@ def _read(kind: Any, data: Any) -> Any:
         return data
     if issubclass(kind, Enum):
         return _member(kind, _expect(str, data))
+    if type(data) is int and abs(data) >= _TOO_LONG:
+        raise InputError(f"a number may have at most {limits.NUMBER_DIGITS:,} digits")
     if kind in (str, float) and type(data) in (int, Numeral):
         return kind(data)
     return _expect(kind, data)

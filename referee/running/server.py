@@ -13,7 +13,7 @@ import resource
 import signal
 import sys
 import traceback
-from collections.abc import Iterable
+from collections.abc import Collection
 from contextlib import suppress
 from multiprocessing.connection import Connection, Pipe, wait
 from typing import NoReturn
@@ -49,12 +49,16 @@ def _lower_limit(limit: int, value: int) -> None:
             resource.setrlimit(limit, (value, hard))
 
 
-def _preload(modules: Iterable[str]) -> None:
+def _preload(modules: Collection[str]) -> None:
     """Import what the last fork had to import, so that the next ones need not."""
     for name in modules:
         # Libraries register modules that cannot be imported by name. A fork will meet any real error itself.
         with suppress(Exception):
             importlib.import_module(name)
+    if "numba" in modules:
+        from referee.numeric.orbits.kernels import warm_up
+
+        warm_up()
     gc.freeze()
 
 

@@ -94,7 +94,7 @@ class Lowering:
             for factor in Mul.make_args(value):
                 if factor.is_Rational and math.log10(max(abs(factor.p), factor.q)) > limits.COMPUTED_DIGITS:
                     raise node.error(f"an exact number may have at most {limits.COMPUTED_DIGITS:,} digits")
-                if node.kind == "power" and factor.is_Pow and abs(factor.exp) > limits.EXPONENT:
+                if factor.is_Pow and abs(factor.exp) > limits.EXPONENT:
                     raise node.error(f"an exponent may be at most {limits.EXPONENT:,}")
 
     def extended(self, node: Node) -> Expr:

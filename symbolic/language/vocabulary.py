@@ -9,7 +9,6 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from referee.symbolic import limits
 from referee.symbolic.errors import InputError, located
 from referee.symbolic.language.spelling import resolve
 from referee.symbolic.language.syntax import Node, parse
@@ -123,8 +122,6 @@ class Vocabulary:
         size_name: str = "",
     ) -> Vocabulary:
         """Parse the tables of a claims file. Names in formulas are looked up later, when they are lowered."""
-        if len(symbols) + len(define) > limits.NAMES:
-            raise InputError(f"a file may have at most {limits.NAMES:,} symbols and definitions")
         with located("sizes"):
             if size_name and Signature.read(size_name) != Signature(size_name):
                 raise InputError("a plain name is needed here, such as N")
