@@ -58,7 +58,7 @@ def decode(data: bytes) -> str:
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
-            return re.sub("[\xa0\u2007\u2009\u202f]", " ", re.sub(r"\r+\n?", "\n", text)).strip("\ufeff\x1a")
+            return re.sub("[\xa0\u2007\u2009\u202f]", " ", re.sub(r"\r\n?", "\n", text)).strip("\ufeff\x1a")
     raise InputError("this is not a text file in a known encoding", hint="Save it as UTF-8.")
 
 

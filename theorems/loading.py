@@ -71,7 +71,9 @@ def paper_from_tables(
     check_format(tables.get("format", FORMAT), FORMAT)
     file = read_table(_File, tables)
     if sum(len(part) for part in vars(file).values() if isinstance(part, Sized)) > limits.ENTRIES:
-        raise InputError(f"a file may have at most {limits.ENTRIES:,} symbols, definitions, models and claims")
+        raise InputError(
+            f"a file may have at most {limits.ENTRIES:,} symbols, definitions, models and claims"
+        )
     size_name, sizes = _read_sizes(file.sizes)
     vocabulary = Vocabulary.read(
         file.symbols, file.define, {Kind.MAP: file.maps, Kind.FLOW: file.flows}, size_name

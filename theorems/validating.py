@@ -3,20 +3,25 @@
 from __future__ import annotations
 
 import itertools
+import math
 import signal
 import threading
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from typing import NoReturn
 
+from sympy import Integer
+
 from referee.symbolic import limits
+from referee.symbolic.domains import Domain
 from referee.symbolic.errors import InputError, located
 from referee.symbolic.goals import read_model, read_value
 from referee.symbolic.language.forms import GRAMMAR
 from referee.symbolic.language.lowering import Lowering
-from referee.symbolic.language.spelling import resolve
 from referee.symbolic.language.syntax import Node, parse
 from referee.symbolic.language.vocabulary import Definition, Vocabulary, suggestion
+from referee.symbolic.logic import FALSE
+from referee.symbolic.terms import INFINITIES
 from referee.theorems.claims import SEVERITIES, Claim, Paper
 
 
@@ -45,8 +50,6 @@ def validate(paper: Paper, only: Collection[str] | None, sizes: Sequence[int]) -
         if only is None or claim.id in only:
             with _bounded(place):
                 paper.goal(claim)
-                with located(place):
-                    _check_advice(claim, vocabulary, (claim.sizes or smallest)[0])
     modelled = {claim.model for claim in paper.claims}
     for name in vocabulary.models:
         if name not in modelled:
@@ -66,13 +69,28 @@ def validate(paper: Paper, only: Collection[str] | None, sizes: Sequence[int]) -
 def _check_domains(vocabulary: Vocabulary, size: int) -> None:
     lowering = Lowering(GRAMMAR, vocabulary, size)
     for name, declaration in vocabulary.declarations.items():
-        signature, place = declaration.signature, f'symbol "{name}"'
+        signature, bounds, place = declaration.signature, declaration.bounds, f'symbol "{name}"'
         with _bounded(place):
             if signature.arguments:
                 with located(place):
-                    lowering.domain(declaration.bounds)
+                    domain = lowering.domain(bounds)
             else:
-                lowering.symbol(declaration, (1,) * len(signature.indices))
+                domain = lowering.domains[lowering.symbol(declaration, (1,) * len(signature.indices))]
+            if _is_empty(domain, bounds.integer):
+                raise InputError(f"the domain {bounds.text} is empty", place)
+
+
+def _is_empty(domain: Domain, integer: bool) -> bool:
+    """Say whether a domain is certainly empty. Lowering has already compared ends that are rational."""
+    lower, upper = domain.lower, domain.upper
+    if domain.symbols or lower in INFINITIES or upper in INFINITIES:
+        return False
+    if lower.is_Rational and upper.is_Rational:
+        first = math.ceil(lower) if domain.has_lower else math.floor(lower) + 1
+        return integer and domain.contains(Integer(first)) == FALSE
+    from referee.numeric.points import constant_signs
+
+    return constant_signs(upper - lower) <= ({-1} if domain.has_lower and domain.has_upper else {-1, 0})
 
 
 def _check_remarks(claim: Claim, ids: Collection[str]) -> None:
@@ -84,22 +102,6 @@ def _check_remarks(claim: Claim, ids: Collection[str]) -> None:
     if claim.severity and claim.severity not in SEVERITIES:
         choices = ", ".join(f'"{severity}"' for severity in SEVERITIES)
         raise InputError(f'"{claim.severity}" is not one of {choices}', "severity")
-
-
-def _check_advice(claim: Claim, vocabulary: Vocabulary, size: int) -> None:
-    for name, formula in claim.hints.items():
-        with located(f"hints, {name}"):
-            symbol, _ = parse(name), parse(formula)
-            if symbol.kind not in ("name", "index") or not resolve(symbol.word, vocabulary.declarations):
-                raise symbol.error(
-                    "a declared symbol is needed here", suggestion(name, vocabulary.declarations)
-                )
-            # The hint for a family may mention its index, which has a meaning only member by member.
-            if symbol.kind == "name":
-                read_value(vocabulary, formula, model=claim.model, size=size)
-    if claim.lyapunov:
-        with located("lyapunov"):
-            read_value(vocabulary, claim.lyapunov, model=claim.model, size=size)
 
 
 def _check_unused(definition: Definition, vocabulary: Vocabulary, sizes: Sequence[int]) -> None:

@@ -21,6 +21,11 @@ assume = ["a*b > 1", "a*b < 1.000001", "c = a/3 + n"]
 show = "c > 4/3"
 
 [[claims]]
+id = "false"
+assume = "a*b < 1"
+show = "a < 2"
+
+[[claims]]
 id = "irrational"
 assume = "a^2 = 2"
 show = "a > 1"
@@ -40,8 +45,9 @@ def test_drawn_values_meet_narrow_hypotheses_and_equations_exactly(values):
     assert c > Fraction(4, 3)
 
 
-def test_drawn_values_range_widely():
-    assert find(referee.cases(PAPER, "narrow"), lambda values: values["a"] > 5, settings=SEEDED)["a"] > 5
+def test_drawn_values_reach_the_places_where_a_claim_is_false():
+    values = find(referee.cases(PAPER, "false"), lambda values: values["a"] >= 2, settings=SEEDED)
+    assert values["a"] * values["b"] < 1
 
 
 def test_hypotheses_that_no_fraction_meets_are_refused():

@@ -110,7 +110,7 @@ MISTAKES = {
     'corrects: there is no claim "b"': file(after='corrects = "b"'),
     "cause: the id of another claim": file(after='cause = "a"'),
     'severity: "grave" is not one of': file(after='severity = "grave"'),
-    "hints, y: a declared symbol": file(after="hints = {y = 1}"),
+    'hints, y: unknown name "y"': file(after="hints = {y = 1}"),
     'lyapunov: unknown name "y"': file(after='lyapunov = "y^2"'),
     'assume 2: unknown function "exq"': file(after='assume = ["x > 0", "exq(x) > 0"]'),
     'claim "a": unknown model "m"': file(after='model = "m"'),
