@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from referee.symbolic.errors import InputError
 from referee.symbolic.goals import Goal, read_goal
 from referee.symbolic.language.vocabulary import Vocabulary, suggestion
+from referee.theorems.figures import Figure
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,9 @@ class Paper:
     claims: tuple[Claim, ...]
     skipped: tuple[Skipped, ...] = ()
     derivations: tuple[Derivation, ...] = ()
+    figures: tuple[Figure, ...] = ()
+    sizes: tuple[int, ...] = ()
+    """The values of N under [sizes]."""
     citation: str = ""
     note: str = ""
     source: str = ""

@@ -15,6 +15,7 @@ from referee.symbolic.language.vocabulary import Vocabulary
 from referee.symbolic.models import Kind
 from referee.theorems.claims import Claim, Derivation, Paper, Skipped
 from referee.theorems.decoding import decode, read_bytes, read_toml
+from referee.theorems.figures import read_figures
 from referee.theorems.tables import read_table
 from referee.theorems.validating import formulas_of, validate
 
@@ -90,6 +91,8 @@ def paper_from_tables(
         claims,
         skipped,
         _entries(Derivation, file.derivations),
+        figures=read_figures(file.figures, {claim.id for claim in claims}, max(sizes, default=1)),
+        sizes=sizes,
         citation=file.paper.citation,
         note=file.paper.note,
         source=source,

@@ -23,6 +23,7 @@ from referee.symbolic.language.vocabulary import Definition, Vocabulary, suggest
 from referee.symbolic.logic import FALSE
 from referee.symbolic.terms import INFINITIES
 from referee.theorems.claims import SEVERITIES, Claim, Paper
+from referee.theorems.figures import check_formulas
 
 
 def formulas_of(claim: Claim) -> list[Node]:
@@ -64,6 +65,9 @@ def validate(paper: Paper, only: Collection[str] | None, sizes: Sequence[int]) -
         place = f'derivation "{derivation.name}"'
         with _bounded(place), located(place):
             read_value(vocabulary, derivation.formula, model=derivation.model, size=next(iter(sizes), None))
+    for figure in paper.figures if only is None else ():
+        with _bounded(f'figure "{figure.id}"'):
+            check_formulas(figure, vocabulary)
 
 
 def _check_domains(vocabulary: Vocabulary, size: int) -> None:

@@ -28,6 +28,11 @@ class Signature:
     arguments: tuple[str, ...] = ()
     indices: tuple[str, ...] = ()
 
+    @property
+    def text(self) -> str:
+        inside = ", ".join(self.arguments or self.indices)
+        return self.name + (f"({inside})" if self.arguments else f"[{inside}]" if inside else "")
+
     @staticmethod
     def read(text: str) -> Signature:
         node = parse(text)

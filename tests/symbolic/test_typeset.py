@@ -58,8 +58,8 @@ def test_a_formula_is_typeset_as_it_was_typed(formula, expected):
     [
         ("real", r"x \in \mathbb{R}"),
         ("(0, K]", r"0 < x \le K"),
-        ("integer [1, oo)", r"x \in \mathbb{Z}, x \ge 1"),
+        ("integer [1, oo)", r"x \ge 1 \text{ (integer)}"),
     ],
 )
 def test_a_domain_is_typeset_as_inequalities(domain, expected):
-    assert typeset_domain("x", Bounds.read(domain)) == expected
+    assert typeset_domain(["x"], Bounds.read(domain)) == expected

@@ -1,0 +1,62 @@
+"""Values on a grid and along orbits, for figures and simulations."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from sympy import Expr, Symbol
+
+from referee.numeric import floats
+from referee.numeric.floats import Array
+from referee.numeric.orbits.history import FLOAT_DIGITS, history
+from referee.numeric.orbits.windows import Ensemble
+from referee.numeric.precise import Real, arithmetic
+from referee.numeric.programs import Evaluator, compile_terms
+from referee.symbolic.models import Kind, Model
+from referee.symbolic.terms import ordered, substitution, symbols_in
+from referee.theorems.scenes import Values
+
+_GUARD_DIGITS = 10
+
+
+def moments(model: Model, until: float, most: int) -> Array:
+    """Return evenly spaced times from 0 on: every step of a map, unless there are too many."""
+    if model.kind is Kind.MAP:
+        return np.unique(np.linspace(0, round(until), min(most, round(until) + 1)).round())
+    return np.linspace(0, until, most)
+
+
+def trace(
+    model: Model, run: Values, terms: Sequence[Expr], times: Array, digits: int = 0
+) -> list[list[Real]]:
+    """Return the values of each term at the times, which must increase."""
+    digits = max(digits, FLOAT_DIGITS)
+    moving = (model.time, *model.states)
+    put = substitution({x: value for x, value in run.items() if x not in moving})
+    precise = arithmetic(digits + _GUARD_DIGITS)
+    evaluate = Evaluator(compile_terms(tuple(map(put, terms)), moving), precise)
+    states = history(model, run, times.tolist(), digits)
+    rows = [
+        evaluate([*map(precise.mp.mpf, (t, *state))]) for t, state in zip(times.tolist(), states, strict=True)
+    ]
+    return [list(column) for column in zip(*rows, strict=True)]
+
+
+def on_grid(terms: Sequence[Expr], run: Values, grid: Mapping[Symbol, Array]) -> list[Array]:
+    """Evaluate terms where the symbols of a grid take its values, and the others those of a run."""
+    put = substitution({x: value for x, value in run.items() if x not in grid})
+    return floats.evaluate([put(term) for term in terms], grid)
+
+
+def ensemble(
+    model: Model, run: Values, grid: Mapping[Symbol, Array], watched: Sequence[Expr] = ()
+) -> Ensemble:
+    """Return one orbit for each point of a grid. The watched terms are in `running` symbols."""
+    from referee.numeric.orbits.flows import FlowEnsemble
+    from referee.numeric.orbits.maps import MapEnsemble
+
+    mentioned = {x for term in watched for x in symbols_in(term) if x in run or x in grid}
+    needed = ordered({*model.states, *model.parameters, *mentioned})
+    cloud = dict(zip(needed, map(np.array, on_grid(needed, run, grid)), strict=True))
+    return (MapEnsemble if model.kind is Kind.MAP else FlowEnsemble)(model, watched, cloud)

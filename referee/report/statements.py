@@ -1,0 +1,137 @@
+"""A claims file's own formulas, ready to be shown."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+from sympy import Expr
+
+from referee.symbolic import printing
+from referee.symbolic.algebra import simplify
+from referee.symbolic.goals import read_value
+from referee.symbolic.language.lowering import Value, map_value
+from referee.symbolic.language.syntax import Node, parse
+from referee.symbolic.language.vocabulary import Declaration, Definition, ModelSource, Vocabulary
+from referee.symbolic.logic import Statement, terms_of
+from referee.symbolic.models import Kind
+from referee.symbolic.notation import RELATIONS, bracketed
+from referee.symbolic.terms import UNDEFINED, size
+from referee.symbolic.typeset import typeset, typeset_domain
+from referee.theorems.claims import Claim, Derivation, Paper
+from referee.theorems.verdicts import Formula
+
+_LINE = 110
+"""The characters of a formula, as typed, that fit across a page once it is typeset."""
+_LARGEST_DERIVED = 1500
+_STATEMENTS = ("compare", "not", "and", "or", "implies", "iff")
+
+
+@dataclass(frozen=True)
+class Notation:
+    domains: tuple[Formula, ...]
+    definitions: tuple[Formula, ...]
+    models: tuple[tuple[ModelSource, tuple[Formula, ...]], ...]
+
+
+@dataclass(frozen=True)
+class Stated:
+    assume: tuple[Formula, ...]
+    exists: tuple[Formula, ...]
+    show: tuple[Formula, ...]
+    """The conclusion, in as many lines as it needs."""
+    notation: Notation
+
+
+def _definition(definition: Definition, vocabulary: Vocabulary) -> Formula:
+    name, body = definition.signature.text, definition.body
+    sign, word = (r"\iff", "<=>") if body.kind in _STATEMENTS else ("=", "=")
+    return Formula(
+        f"{name} {word} {body.text}", f"{typeset(name, vocabulary)} {sign} {typeset(body, vocabulary)}"
+    )
+
+
+def _rule(rule: Definition, model: ModelSource, vocabulary: Vocabulary) -> Formula:
+    left = f"{'next' if model.kind is Kind.MAP else 'rate'}({rule.signature.text})"
+    # A file may have a function of its own called rate or next.
+    latex = typeset(left, Vocabulary(models=vocabulary.models), model.name)
+    return Formula(f"{left} = {rule.body.text}", f"{latex} = {typeset(rule.body, vocabulary)}")
+
+
+def _domains(declarations: Sequence[Declaration]) -> tuple[Formula, ...]:
+    alike: dict[str, list[Declaration]] = defaultdict(list)
+    for declaration in declarations:
+        alike[declaration.bounds.text].append(declaration)
+    groups = [group[i : i + 12] for group in alike.values() for i in range(0, len(group), 12)]
+    named = [([d.signature.text for d in group], group[0].bounds) for group in groups]
+    return tuple(
+        Formula(f"{', '.join(xs)} in {bounds.text}", typeset_domain(xs, bounds)) for xs, bounds in named
+    )
+
+
+def notation(vocabulary: Vocabulary, names: Collection[str], models: Collection[str | None]) -> Notation:
+    """Return the domains, definitions and models with these names, in the file's order."""
+    return Notation(
+        _domains([entry for name, entry in vocabulary.declarations.items() if name in names]),
+        tuple(
+            _definition(entry, vocabulary) for name, entry in vocabulary.definitions.items() if name in names
+        ),
+        tuple(
+            (model, tuple(_rule(rule, model, vocabulary) for rule in model.rules))
+            for name, model in vocabulary.models.items()
+            if name in models
+        ),
+    )
+
+
+def _lines(node: Node, vocabulary: Vocabulary, model: str | None) -> list[Formula]:
+    """Break a long statement before its outermost connectives or relations."""
+    signs = {"and": r"\text{and }", "or": r"\text{or }", "implies": r"\implies", "iff": r"\iff"}
+    if len(node.text) <= _LINE or node.kind not in (*signs, "compare"):
+        return [Formula(node.text, typeset(node, vocabulary, model))]
+    lines = []
+    for word, part in zip(("", *node.words), node.children, strict=True):
+        latex = typeset(part, vocabulary, model)
+        if node.kind != "compare" and part.kind == "group":
+            latex = bracketed(latex)
+        sign = word and (signs.get(node.kind) or RELATIONS[word])
+        lines.append(Formula(f"{word} {part.text}".strip(), f"{sign} {latex}".strip()))
+    return lines
+
+
+def stated(paper: Paper, claim: Claim) -> Stated:
+    vocabulary, model = paper.vocabulary, claim.model
+    show, assume, exists = parse(claim.show), [*map(parse, claim.assume)], [*map(parse, claim.exists)]
+    return Stated(
+        tuple(Formula(node.text, typeset(node, vocabulary, model)) for node in assume),
+        tuple(Formula(node.text, typeset(node, vocabulary)) for node in exists),
+        tuple(_lines(show, vocabulary, model)),
+        notation(vocabulary, vocabulary.names_reached([show, *assume, *exists], model), [model]),
+    )
+
+
+def tidied(value: Value) -> Value:
+    """Return a value with each term cancelled and factored, unless that makes it much longer."""
+
+    def tidy(term: Expr) -> Expr:
+        simpler = simplify(term)
+        return simpler if simpler is not UNDEFINED and size(simpler) <= 1.2 * size(term) else term
+
+    return map_value(value, tidy)
+
+
+def derived(paper: Paper, derivation: Derivation) -> Formula:
+    """Return the equation between a formula and what the toolkit makes of it."""
+    vocabulary, model = paper.vocabulary, derivation.model
+    value = tidied(
+        read_value(vocabulary, derivation.formula, model=model, size=next(iter(paper.sizes), None))
+    )
+    is_statement = isinstance(value, Statement)
+    if sum(map(size, terms_of(value) if isinstance(value, Statement) else [value])) > _LARGEST_DERIVED:
+        text, latex = "(too long to show)", r"\text{(too long to show)}"
+    else:
+        text, latex = printing.text(value), printing.latex(value)
+    sign, word = (r"\iff", "<=>") if is_statement else ("=", "=")
+    left = typeset(derivation.formula, vocabulary, model)
+    return Formula(f"{derivation.formula} {word} {text}", f"{left} {sign} {latex}")
