@@ -20,6 +20,10 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
+# Almost any bytes decode as Windows-1252. These show another code page, or UTF-8 that has been damaged.
+_NOT_WESTERN = re.compile(
+    rb"[\xc0-\xff]{4}|[\xa1-\xff]{5}|[\xc2\xc3\xce\xcf][\x80-\xbf]|\xe2[\x80-\x89][\x80-\xbf]"
+)
 _TOKEN = re.compile(
     r"(?P<literal>\#.*|'''[\s\S]*?(?:'{3,5}|\Z)|'[^'\n]*'?)"
     r'|(?P<quoted>"""(?:\\[\s\S]|[^\\])*?(?:"{3,5}|\\?\Z)|"(?:\\.|[^"\\\n])*"?)'
@@ -67,7 +71,7 @@ def _encodings(data: bytes) -> list[str]:
         return marked[:1]
     if b"\0" in data[:2]:
         return ["utf-16-le" if data[0] else "utf-16-be"]
-    return ["utf-8", "cp1252"]
+    return ["utf-8"] if _NOT_WESTERN.search(data) else ["utf-8", "cp1252"]
 
 
 def read_toml(source: str) -> dict[str, Any]:

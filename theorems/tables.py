@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import re
 from collections.abc import Collection, Mapping
 from enum import Enum
 from functools import cache
@@ -35,7 +36,7 @@ class Numeral(str):
 def read_table(kind: type[T], data: object) -> T:
     """Return plain data as the given type, or raise an `InputError` that names the key at fault.
 
-    Where text is wanted a bare number will do, and where a list is wanted a single item will.
+    A number may stand with or without quotes, and a single item may stand for a list.
 
     >>> read_table(tuple[str, ...], 2)
     ('2',)
@@ -81,6 +82,8 @@ def _read(kind: Any, data: Any) -> Any:
         raise InputError(f"a number may have at most {limits.NUMBER_DIGITS:,} digits")
     if kind in (str, float) and type(data) in (int, Numeral):
         return kind(data)
+    if kind is int and type(data) is str and re.fullmatch("[0-9]{1,9}", data):
+        return int(data)
     return _expect(kind, data)
 
 

@@ -164,8 +164,13 @@ def test_what_the_counts_miss_is_stopped_by_the_clock(monkeypatch):
 
 @pytest.mark.parametrize(
     ("content", "cause"),
-    [(b"#" * (limits.FILE_BYTES + 1), "may have at most"), (b"%PDF\x81\x00", "not a text file")],
-    ids=["huge", "binary"],
+    [
+        (b"#" * (limits.FILE_BYTES + 1), "may have at most"),
+        (b"%PDF\x81\x00", "not a text file"),
+        ("# Ляпунов".encode("cp1251"), "known encoding"),
+        ("# σ".encode() + b" \xe9", "known encoding"),
+    ],
+    ids=["huge", "binary", "other code page", "damaged"],
 )
 def test_a_file_that_is_no_claims_file_is_refused(content, cause, tmp_path):
     (tmp_path / "paper.toml").write_bytes(content)
