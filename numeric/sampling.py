@@ -245,7 +245,7 @@ def _spread(dimensions: int, count: int, rng: np.random.Generator) -> Array:
 
 
 def sample(
-    statement: Statement, symbols: Sequence[Symbol], count: int, rng: np.random.Generator, span: float = 3
+    statement: Statement, symbols: Sequence[Symbol], count: int, rng: np.random.Generator, span: float = 3, tries: int = 3
 ) -> Cloud:
     """Return up to `count` points at which a pointwise statement seems to hold, one array a symbol.
 
@@ -257,7 +257,7 @@ def sample(
     ]
     clouds: list[Cloud] = []
     with np.errstate(all="ignore"):
-        for growth in (1, 2, 8):
+        for growth in (1, 2, 8)[:tries]:
             for sampler in samplers if sum(map(_count, clouds)) < count else ():
                 cloud = sampler.draw(-(-count * growth // len(samplers)))
                 finite = np.isfinite(list(cloud.values())).all(axis=0)

@@ -62,10 +62,13 @@ class Ring:
             for leaf, variable in zip(self.generators, self._context.gens(), strict=False)
         }
 
-    def quotient(self, term: Expr) -> Quotient:
-        """Return a numerator and a denominator. The denominator is nonzero wherever the term is defined."""
+    def quotient(self, term: Expr, *, reduced: bool = True) -> Quotient:
+        """Return a numerator and a denominator. The denominator is nonzero wherever the term is defined.
+
+        If `reduced`, powers of roots, of absolute values and of cosines are lowered as far as they go.
+        """
         top, bottom = self._read(term)
-        for index in reversed(range(len(self.generators))):
+        for index in reversed(range(len(self.generators) * reduced)):
             leaf = self.generators[index]
             if isinstance(leaf, Root):
                 order, value = int(leaf.args[1]), leaf.args[0]

@@ -38,7 +38,7 @@ def power(signs: Signs, exponent: int) -> Signs:
     return frozenset(s ** abs(exponent) for s in signs if s or exponent > 0)
 
 
-def _total(a: Signs, b: Signs) -> Signs:
+def total(a: Signs, b: Signs) -> Signs:
     return frozenset().union(*(ANY_SIGN if s * t < 0 else {s or t} for s in a for t in b))
 
 
@@ -67,7 +67,7 @@ def evident(term: Expr, known: Known = NOTHING) -> Signs:
     if term.is_Add or term.is_Mul:
         signs = ZERO if term.is_Add else POSITIVE
         for part in term.args:
-            signs = (_total if term.is_Add else product)(signs, evident(part, known))
+            signs = (total if term.is_Add else product)(signs, evident(part, known))
     elif term.is_Pow:
         signs = power(evident(term.base, known), int(term.exp))
     elif isinstance(term, Abs):

@@ -45,7 +45,7 @@ def _solve(term: Expr, x: Symbol, known: Known, depth: int) -> tuple[Expr, ...]:
         carrier = carriers[-1]
         # Solving for a root squares it away, even where x also stands outside it.
         if len(carriers) > 1 and not isinstance(carrier, Root):
-            carrier, base = _single_exponential(base, carriers)
+            carrier, base = joined(base, carriers)
         for value in _polynomial_roots(coefficients(base, carrier)) if carrier is not None else ():
             if carrier == x:
                 roots.append(value)
@@ -54,8 +54,11 @@ def _solve(term: Expr, x: Symbol, known: Known, depth: int) -> tuple[Expr, ...]:
     return tuple(roots)
 
 
-def _single_exponential(base: Expr, carriers: list[Expr]) -> tuple[Expr | None, Expr]:
-    """Join the two monomials of a·exp(p) + b·exp(q), or the logarithms of a sum, into one function value."""
+def joined(base: Expr, carriers: list[Expr]) -> tuple[Expr | None, Expr]:
+    """Join the two monomials of a·exp(p) + b·exp(q), or the logarithms of a sum, into one function value.
+
+    Return that value, or None if there is none, and a polynomial in it that has the sign of `base`.
+    """
     moving = [part for part in sympy.Add.make_args(base) if any(c in part.as_powers_dict() for c in carriers)]
     if all(isinstance(c, Log) for c in carriers):
         weights = [coefficients(base, c).get(1, sympy.S.Zero) for c in carriers]

@@ -1,0 +1,190 @@
+"""The prover: it tries the methods in turn, cheapest first, within a counted amount of work."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+import numpy as np
+from flint import arb
+from sympy import Expr, Symbol
+
+from referee.numeric import balls
+from referee.numeric.programs import Evaluator, compile_terms
+from referee.numeric.sampling import sample
+from referee.symbolic.errors import OutOfReach
+from referee.symbolic.logic import (
+    ANY_SIGN,
+    FALSE,
+    TRUE,
+    And,
+    Signs,
+    Statement,
+    Truth,
+    all_of,
+    atoms,
+    compare,
+    is_pointwise,
+    judge,
+    negate,
+    symbols_of,
+    terms_of,
+)
+from referee.symbolic.terms import Arbitrary, contains, size
+from referee.theorems.proving import boxes, line, monotony, polynomial, splitting, substituting
+from referee.theorems.proving.problems import Method, having, normalise
+from referee.theorems.verdicts import Step
+from referee.theorems.wording import step
+
+WORK = 40_000
+"""The default budget of one proof. A unit is about a quarter of a millisecond."""
+
+_FIRST: tuple[Method, ...] = (substituting.plain_equation, polynomial.quickly)
+_THEN: tuple[Method, ...] = (
+    boxes.quickly,
+    line.cut_and_pave,
+    substituting.any_equation,
+    splitting.fewer_symbols,
+    splitting.factor_signs,
+    substituting.change_variable,
+    monotony.towards_an_end,
+    monotony.around_a_critical_point,
+    splitting.both_sides,
+    splitting.cases_of_hypotheses,
+)
+_LAST: tuple[Method, ...] = (polynomial.patiently, boxes.patiently)
+_DEPTH, _NESTING, _LARGEST = 3, 24, 200_000
+
+
+class _Exhausted(Exception):
+    pass
+
+
+@lru_cache(maxsize=1024)
+def _probes(given: Statement, symbols: tuple[Symbol, ...]) -> list[list[arb]]:
+    """Return points that certainly meet the hypotheses, apart from their equations."""
+    cloud = sample(given, symbols, 40, np.random.default_rng(0), span=2, tries=1)
+    return [[arb(float(value)) for value in point] for point in zip(*cloud.values(), strict=True)]
+
+
+class Prover:
+    """Proves pointwise statements. None means that no proof was found, and never that a claim is false.
+
+    >>> from referee.symbolic.terms import Log
+    >>> x = Symbol("x")
+    >>> Prover().prove(compare(x, ">"), compare(Log(x), "<=", x - 1)) is not None
+    True
+    """
+
+    def __init__(self, work: int = WORK) -> None:
+        self.work = work
+        self.depth = _DEPTH
+        self.obstacle = ""
+        """What stopped the last proof that failed."""
+        self._left = self._nesting = 0
+        self._settled: dict[Statement, Step] = {}
+        self._failed: dict[Statement, int] = {}
+
+    def prove(self, given: Statement, claim: Statement, work: int | None = None) -> Step | None:
+        """Show that the claim is false at no point where `given` is true. It may still be undefined there."""
+        if not self.seems(given, claim):
+            self.obstacle = "it fails at a sampled point"
+            return None
+        parts = claim.parts if isinstance(claim, And) else (claim,)
+        steps = []
+        for part in parts:
+            if not (proof := self.impossible(all_of(given, negate(part)), work)):
+                return None
+            steps.append(step("To show:", part, proof))
+        return steps[0] if len(steps) == 1 else step("Each part holds:" if steps else "This is immediate.", None, *steps)
+
+    def impossible(self, statement: Statement, work: int | None = None) -> Step | None:
+        """Show that a statement is true at no point."""
+        if not is_pointwise(statement):
+            raise ValueError("the prover takes only pointwise statements")
+        self._left, self.depth, self._nesting = work or self.work, _DEPTH, 0
+        self.obstacle = "no method applies to it"
+        try:
+            return self.refute(statement)
+        except _Exhausted:
+            self.obstacle = "the work allowed for a proof ran out"
+            return None
+
+    def spend(self, work: int) -> None:
+        self._left -= work
+        if self._left < 0:
+            raise _Exhausted
+
+    def refute(self, statement: Statement) -> Step | None:
+        bulk = sum(map(size, terms_of(statement)))
+        self.spend(5 + min(bulk // 20, 500))
+        problem = normalise(statement)
+        key = problem.statement
+        if key == FALSE:
+            return Step("It follows by exact cancellation and the signs of the factors.")
+        if key in self._settled:
+            return self._settled[key]
+        if key == TRUE or self._failed.get(key, -1) >= self.depth or self._nesting > _NESTING or bulk > _LARGEST:
+            return None
+        outermost = self.depth == _DEPTH
+        middle = (splitting.cases_of_claim,) if splitting.needs_cases(problem) else _THEN
+        # The entry also keeps a method from coming back to a problem that is still open.
+        self._failed[key] = self.depth
+        self._nesting += 1
+        try:
+            for method in (*_FIRST, *middle, *(_LAST if outermost else ())):
+                try:
+                    if proof := method(self, problem):
+                        self._settled[key] = proof
+                        return proof
+                except (OutOfReach, OverflowError):
+                    continue
+        except _Exhausted:
+            del self._failed[key]
+            raise
+        finally:
+            self._nesting -= 1
+        return None
+
+    def lemma(self, given: Statement, claim: Statement, *, free: bool = False) -> Step | None:
+        """Prove a claim on the way. Unless it is `free`, that uses up one level of depth."""
+        if claim == TRUE:
+            return Step("This is immediate.")
+        if not self.seems(given, claim):
+            return None
+        outer = self.depth
+        self.depth = max(0, outer - (not free))
+        try:
+            proof = self.refute(all_of(given, negate(claim)))
+        finally:
+            self.depth = outer
+        return proof and step("To show:", claim, proof)
+
+    def sign(self, given: Statement, term: Expr, *, free: bool = False) -> tuple[Signs, Step] | None:
+        """Prove that a term keeps one sign, strictly if it can."""
+        for signs in map(frozenset, ({0}, {1}, {-1}, {0, 1}, {0, -1})):
+            if proof := self.lemma(given, having(term, signs), free=free):
+                return signs, proof
+        return None
+
+    def seems(self, given: Statement, claim: Statement) -> bool:
+        """Say whether a claim survives a few sampled points. This only steers the search for a proof."""
+        if any(contains(term, Arbitrary) for term in terms_of(all_of(given, claim))):
+            return True
+        self._left -= 10
+        symbols, found = symbols_of(given, claim), atoms(claim)
+        if not symbols:
+            return True
+        with balls.precision(96):
+            sides = tuple(side for atom in found for side in (atom.difference, atom.left))
+            evaluate = Evaluator(compile_terms(sides, symbols), balls.BALLS)
+            rough = any(atom.relation.value == "=" for atom in atoms(given))
+            for point in _probes(given, symbols):
+                values = evaluate(point)
+                # A float meets an equation only nearly, so a small difference says nothing there.
+                signs = {
+                    atom: ANY_SIGN if rough and abs(gap) < 1e-6 * (1 + abs(left)) else balls.signs(gap)
+                    for atom, gap, left in zip(found, values[::2], values[1::2], strict=True)
+                }
+                if judge(claim, lambda atom: atom.relation.given(signs[atom])) is Truth.FALSE:  # noqa: B023
+                    return False
+        return True

@@ -1,0 +1,94 @@
+"""Proof by cases, by the signs of factors, and from a part of the hypotheses."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from sympy import Expr, Mul
+
+from referee.symbolic.logic import Atom, Or, Relation, Statement, all_of, at, compare, conjuncts, negate, symbols_of, terms_of
+from referee.symbolic.terms import Branching, ordered, size, symbols_in
+from referee.theorems.proving.problems import Helper, Problem, having, is_algebraic
+from referee.theorems.verdicts import Step
+from referee.theorems.wording import step
+
+
+def by_cases(helper: Helper, options: Sequence[tuple[Statement, Statement]]) -> Step | None:
+    """Refute the second statement of each pair. The first describes the case."""
+    steps = []
+    for label, statement in options:
+        if not (proof := helper.refute(statement)):
+            return None
+        steps.append(step("Where", label, proof))
+    return step("No counterexample is left in any case:", None, *steps)
+
+
+def _outer_branching(term: Expr) -> Branching | None:
+    """Return a branching subterm whose guard has a value wherever the whole term has one."""
+    if isinstance(term, Branching):
+        return _outer_branching(term.branches()[0]) or term
+    return next(filter(None, map(_outer_branching, term.args)), None) if term.has(Branching) else None
+
+
+def _split(helper: Helper, problem: Problem, parts: Sequence[Statement]) -> Step | None:
+    for part in reversed(parts):
+        if isinstance(part, Or):
+            return by_cases(helper, [(option, all_of(problem.without(part), option)) for option in part.parts])
+        if isinstance(part, Atom) and (branching := _outer_branching(part.difference)) is not None:
+            guard, *values = branching.branches()
+            sides = zip((compare(guard, ">"), compare(guard, "<=")), values, strict=True)
+            return by_cases(helper, [(s, all_of(s, at(problem.statement, {branching: v}))) for s, v in sides])
+    return None
+
+
+def needs_cases(problem: Problem) -> bool:
+    """Say whether the denial of the claim is a disjunction, or has a branch."""
+    last = conjuncts(problem.statement)[-1]
+    return isinstance(last, Or) or any(term.has(Branching) for term in terms_of(last))
+
+
+def cases_of_claim(helper: Helper, problem: Problem) -> Step | None:
+    return _split(helper, problem, conjuncts(problem.statement)[-1:])
+
+
+def cases_of_hypotheses(helper: Helper, problem: Problem) -> Step | None:
+    return _split(helper, problem, conjuncts(problem.statement))
+
+
+def factor_signs(helper: Helper, problem: Problem) -> Step | None:
+    """Settle the sign of one factor of a product, or else take its three signs in turn."""
+    for atom in reversed(problem.atoms):
+        if not atom.difference.is_Mul or is_algebraic(atom.difference):
+            continue
+        bases, given = sorted(Mul.make_args(atom.difference), key=size), problem.without(atom)
+        for base in bases:
+            if found := helper.sign(given, base):
+                proof = helper.refute(all_of(given, having(base, found[0]), atom))
+                return proof and step("By the sign of a factor:", None, found[1], proof)
+        sides = [compare(bases[0], relation) for relation in "<=>"]
+        return by_cases(helper, [(side, all_of(given, side, atom)) for side in sides])
+    return None
+
+
+def both_sides(helper: Helper, problem: Problem) -> Step | None:
+    """Prove an equation that does not cancel as two inequalities."""
+    last = problem.atoms[-1:]
+    if not last or last[0].relation is not Relation.UNEQUAL or is_algebraic(last[0].difference):
+        return None
+    sides = [compare(last[0].difference, relation) for relation in "<>"]
+    return by_cases(helper, [(side, all_of(problem.without(*last), side)) for side in sides])
+
+
+def fewer_symbols(helper: Helper, problem: Problem) -> Step | None:
+    """Drop the hypotheses that speak of symbols which a hard atom does not have, if it seems true without."""
+    tried = {frozenset(problem.symbols)}
+    for atom in reversed(problem.atoms):
+        own = symbols_in(atom.difference)
+        if own in tried or (is_algebraic(atom.difference) and atom is not problem.atoms[-1]):
+            continue
+        tried.add(own)
+        kept = [part for part in conjuncts(problem.without(atom)) if own.issuperset(symbols_of(part))]
+        given = all_of(*kept, *map(problem.knowledge.bounds, ordered(own)))
+        if proof := helper.lemma(given, negate(atom), free=True):
+            return proof
+    return None

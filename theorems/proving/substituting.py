@@ -1,0 +1,102 @@
+"""Removing a symbol with an equation, and changes of variable that leave fewer symbols inside functions."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+
+from sympy import Expr, S, Symbol
+
+from referee.symbolic.algebra import coefficients
+from referee.symbolic.calculus import defined
+from referee.symbolic.logic import FALSE, Atom, Relation, Statement, all_of, at, atoms, compare, conjuncts
+from referee.symbolic.rings import leaves
+from referee.symbolic.signs import NONZERO, ZERO
+from referee.symbolic.terms import Arbitrary, Branching, Exp, Head, Root, ordered, size, symbols_in
+from referee.theorems.proving.isolating import isolate
+from referee.theorems.proving.problems import Helper, Problem, is_algebraic, normalise
+from referee.theorems.verdicts import Step
+from referee.theorems.wording import step
+
+
+def _solutions(problem: Problem) -> Iterator[tuple[Atom, Expr, Expr]]:
+    """Yield an equation, a symbol or an arbitrary function's value, and what the equation makes of it."""
+    for atom in problem.atoms:
+        if atom.relation is not Relation.EQUAL:
+            continue
+        for x in ordered(symbols_in(atom.difference)):
+            if found := isolate(atom, x, problem.knowledge):
+                yield atom, x, found[1]
+        for value in leaves(atom.difference):
+            by_power = coefficients(atom.difference, value)
+            elsewhere = any(other.difference.has(value) for other in atoms(problem.without(atom)))
+            if isinstance(value, Arbitrary) and elsewhere and set(by_power) - {0} == {1}:
+                level = -by_power.get(0, S.Zero) / by_power[1]
+                if problem.knowledge.signs(by_power[1]) <= NONZERO and not level.has(value):
+                    yield atom, value, level
+
+
+def _eliminate(helper: Helper, problem: Problem, *, plain: bool) -> Step | None:
+    inside = _symbols_inside(problem.statement)
+    options = sorted(_solutions(problem), key=lambda o: (bool(symbols_in(o[2])) and o[1] in inside, size(o[2])))
+    for atom, unknown, value in options[:1]:
+        if plain and symbols_in(value) and unknown.is_Symbol and not (is_algebraic(value) and unknown not in inside):
+            return None
+        ranged = unknown.values.contains(value) if isinstance(unknown, Arbitrary) and not any(unknown.orders) else all_of()
+        rest = all_of(defined(value), ranged, at(problem.without(atom), {unknown: value}))
+        if proof := helper.refute(rest):
+            return step("Substitute", Atom(unknown, Relation.EQUAL, value), proof)
+    return None
+
+
+def plain_equation(helper: Helper, problem: Problem) -> Step | None:
+    """Use an equation that makes the problem no less algebraic."""
+    return _eliminate(helper, problem, plain=True)
+
+
+def any_equation(helper: Helper, problem: Problem) -> Step | None:
+    return _eliminate(helper, problem, plain=False)
+
+
+def _symbols_inside(statement: Statement) -> set[Symbol]:
+    found = leaves(*(atom.difference for atom in atoms(statement)))
+    return {x for leaf in found if isinstance(leaf, Head) for x in symbols_in(leaf)}
+
+
+def _difficulty(statement: Statement) -> tuple[int, int, int]:
+    hard = [atom.difference for atom in atoms(statement) if not is_algebraic(atom.difference)]
+    factors = [part for term in hard for part in (term.args if term.is_Mul else [term]) if not is_algebraic(part)]
+    functions = [leaf for leaf in leaves(*factors) if isinstance(leaf, Head) and symbols_in(leaf)]
+    widest = max((len(symbols_in(part)) for part in factors), default=0)
+    return widest, len(_symbols_inside(statement)), sum(2 if isinstance(f, Root) else 1 for f in functions)
+
+
+def _new_variables(problem: Problem) -> Iterator[Expr]:
+    hard = [atom.difference for atom in reversed(problem.atoms) if not is_algebraic(atom.difference)][:2]
+    for leaf in leaves(*hard):
+        if isinstance(leaf, Head) and symbols_in(leaf) and not isinstance(leaf, Branching | Arbitrary):
+            yield from [leaf.args[0]] * (not leaf.args[0].is_Symbol) + [leaf] * isinstance(leaf, Root | Exp)
+    symbols = ordered(frozenset().union(*map(symbols_in, hard)))
+    for x, y in itertools.combinations(symbols if len(symbols) <= 4 else (), 2):
+        yield from [x / y] * (problem.knowledge.signs(y) <= NONZERO) + [x * y, x - y]
+
+
+def change_variable(helper: Helper, problem: Problem) -> Step | None:
+    """Name a term of the problem as a new symbol, and solve for an old one."""
+    taken = {x.name for x in problem.symbols}
+    fresh = next(Symbol(name) for i in itertools.count() if (name := f"w{i or ''}") not in taken)
+    options = []
+    for term in itertools.islice(dict.fromkeys(_new_variables(problem)), 16):
+        side = problem.knowledge.signs(term)
+        ranged = all_of() if len(side) == 3 or not side else compare(fresh, Relation.of(side))
+        naming = normalise(all_of(*(a for a in problem.atoms if is_algebraic(a.difference)), ranged, compare(fresh, "=", term)))
+        for atom, x in itertools.product(naming.atoms[-1:], ordered(symbols_in(term))):
+            helper.spend(3)
+            if (found := isolate(atom, x, naming.knowledge)) and found[0] == ZERO and fresh in symbols_in(found[1]):
+                changed = all_of(ranged, defined(found[1]), at(problem.statement, {x: found[1]}))
+                options.append((_difficulty(normalise(changed).statement), size(found[1]), changed, x, found[1]))
+    options.sort(key=lambda option: option[:2])
+    for difficulty, _, changed, x, value in options[:2]:
+        if difficulty < _difficulty(problem.statement) and (proof := helper.refute(changed)):
+            return step("Change the variable:", Atom(x, Relation.EQUAL, value), proof)
+    return None
