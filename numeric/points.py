@@ -16,7 +16,7 @@ from referee.symbolic.algebra import factors, learn, simplify
 from referee.symbolic.errors import OutOfReach
 from referee.symbolic.logic import ANY_SIGN, Atom, Signs, Statement, Truth, judge
 from referee.symbolic.signs import ZERO
-from referee.symbolic.terms import UNDEFINED, Head, ordered, rewriter, substitution
+from referee.symbolic.terms import UNDEFINED, Head, ordered, rewriter, substitution, symbols_in
 
 _LADDER = (256, 1024, 8192)
 _ENCLOSURE_DIGITS = 25
@@ -24,7 +24,11 @@ _ENCLOSURE_DIGITS = 25
 
 @dataclass(frozen=True)
 class Point:
-    """Values for symbols. The enclosed ones are, together, a certified root of `equations`."""
+    """Values for symbols.
+
+    The enclosed ones are, together, a certified root of `equations`. An exact value is a constant, or a term
+    in the enclosed symbols.
+    """
 
     exact: Mapping[Symbol, Expr]
     enclosed: Mapping[Symbol, arb] = field(default_factory=dict)
@@ -32,14 +36,21 @@ class Point:
 
     def witness(self) -> dict[str, str]:
         """Return each value in the formula language, or as an enclosure `[lo, hi]`."""
+        inexact = self._inexact()
         return {
-            str(x.name): printing.text(self.exact[x]) if x in self.exact else _enclosure(self.enclosed[x])
+            str(x.name): _enclosure(inexact[x]) if x in inexact else printing.text(self.exact[x])
             for x in ordered([*self.exact, *self.enclosed])
         }
 
     def approximate(self) -> dict[Symbol, Expr]:
-        """Return the exact values, with the centre of its ball for each enclosed one."""
-        return {**self.exact, **{x: balls.exact(ball) for x, ball in self.enclosed.items()}}
+        """Return the exact values, with the centre of its ball for each of the others."""
+        return {**self.exact, **{x: balls.exact(ball) for x, ball in self._inexact().items()}}
+
+    def _inexact(self) -> dict[Symbol, arb]:
+        dependent = [x for x, value in self.exact.items() if symbols_in(value)]
+        with balls.precision(_LADDER[0]):
+            values = balls.evaluate([self.exact[x] for x in dependent], self.enclosed)
+        return {**self.enclosed, **dict(zip(dependent, values, strict=True))}
 
     def signs(self, term: Expr) -> Signs:
         """Return the signs that a term may have here: one if it is decided, none if it is undefined."""
@@ -105,7 +116,7 @@ def _enclosure(ball: arb) -> str:
 
 @lru_cache(maxsize=1 << 14)
 def constant_signs(constant: Expr) -> Signs:
-    """Return the signs that a term with no symbols may have: one if it is decided, none if it is undefined."""
+    """Return the signs that a constant may have: one if it is decided, none if it is undefined."""
     return frozenset() if constant is UNDEFINED else ZERO if constant == 0 else Point({}).signs(constant)
 
 

@@ -23,7 +23,7 @@ _LADDER = (DIGITS + 10, 150, 400, 1200)
 
 
 class Precise:
-    """Arithmetic with a fixed number of digits, in an mpmath context of its own. An undefined value is nan."""
+    """Arithmetic to a fixed number of digits, in an mpmath context of its own. Undefined values are nan."""
 
     def __init__(self, digits: int) -> None:
         self.mp = MPContext()

@@ -7,6 +7,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -47,6 +48,14 @@ class Chart:
     implicit: tuple[Expr, ...]
     """Terms that must vanish."""
     rest: Statement
+
+    @cached_property
+    def unknowns(self) -> list[Symbol]:
+        """A symbol for each implicit equation to determine."""
+        chosen: list[Symbol] = []
+        for term in sorted(self.implicit, key=lambda term: len(symbols_in(term))):
+            chosen += [x for x in _preferred(term, conjuncts(self.rest)) if x not in chosen][:1]
+        return chosen
 
 
 def _is_equation(statement: Statement) -> bool:
@@ -119,15 +128,15 @@ def holds(statement: Statement, cloud: Cloud) -> Mask:
         if isinstance(part, Atom):
             return table[part]
         assert isinstance(part, And | Or)
-        result = np.full(_count(cloud), isinstance(part, And))
+        result = np.full(count_of(cloud), isinstance(part, And))
         for inner in map(combine, part.parts):
             result = result & inner if isinstance(part, And) else result | inner
         return result
 
-    return np.broadcast_to(combine(statement), _count(cloud))
+    return np.broadcast_to(combine(statement), count_of(cloud))
 
 
-def _count(cloud: Cloud) -> int:
+def count_of(cloud: Cloud) -> int:
     return len(next(iter(cloud.values()))) if cloud else 1
 
 
@@ -173,13 +182,16 @@ class _Sampler:
         order = self.rng.permutation(len(choices))[:3] if len(choices) <= 8 else (0, 1 + turn)
         pending = np.flatnonzero(which)
         for x in (choices[i] for i in order):
-            part = {y: cloud[y][pending] for y in symbols_of(condition)}
+            # A move must not break the conditions that have been met before this one.
+            earlier = self.conditions[: self.conditions.index(condition)]
+            wanted = all_of(*[other for other in earlier if x in symbols_of(other)][-3:], condition)
+            part = {y: cloud[y][pending] for y in symbols_of(wanted)}
             edge, done = self._edge(term, x, part), np.zeros(len(pending), bool)
             depth = self.rng.uniform(-0.5, 1.5 * self.span, len(pending))
             for extra, side in itertools.product((0, 3, 6, 9, 12), self.rng.permutation([1, -1])):
                 offset = 10.0 ** -np.minimum(depth + extra, 14) * np.where(edge == 0, 1, np.abs(edge))
                 value = self.ranges[x].snap(edge + side * offset)
-                good = ~done & self.ranges[x].contains(value) & holds(condition, {**part, x: value})
+                good = ~done & self.ranges[x].contains(value) & holds(wanted, {**part, x: value})
                 cloud[x][pending[good]] = value[good]
                 done |= good
                 if done.all():
@@ -188,7 +200,7 @@ class _Sampler:
 
     def _edge(self, term: Expr, x: Symbol, cloud: Cloud) -> Array:
         """Return a value of x for each point at which the term vanishes, or nan."""
-        count, limits = _count(cloud), self.ranges[x]
+        count, limits = count_of(cloud), self.ranges[x]
         if roots := zeros(term, x):
             values = np.array(floats.evaluate(roots, cloud))
             usable = (values >= limits.lower) & (values <= limits.upper)
@@ -212,7 +224,7 @@ class _Sampler:
 
     def _solve_implicit(self, cloud: Cloud) -> None:
         equations = self.chart.implicit
-        unknowns = unknowns_for(equations, self.conditions)
+        unknowns = self.chart.unknowns
         if len(equations) == 1:
             edge = self._edge(equations[0], unknowns[0], cloud)
             cloud[unknowns[0]] = np.where(np.isnan(edge), cloud[unknowns[0]], edge)
@@ -227,14 +239,6 @@ class _Sampler:
                 cloud[x] = np.clip(old - step, (old + 3 * limits.lower) / 4, (old + 3 * limits.upper) / 4)
 
 
-def unknowns_for(equations: Sequence[Expr], conditions: Sequence[Statement] = ()) -> list[Symbol]:
-    """Choose a symbol for each equation to determine."""
-    chosen: list[Symbol] = []
-    for term in sorted(equations, key=lambda term: len(symbols_in(term))):
-        chosen += [x for x in _preferred(term, conditions) if x not in chosen][:1]
-    return chosen
-
-
 def _spread(dimensions: int, count: int, rng: np.random.Generator) -> Array:
     """Return scrambled Sobol points, one row a coordinate. A few points are simply drawn at random."""
     if count < 256 or not 0 < dimensions <= 64:
@@ -244,24 +248,41 @@ def _spread(dimensions: int, count: int, rng: np.random.Generator) -> Array:
     return np.asarray(qmc.Sobol(dimensions, rng=rng).random_base2(math.ceil(math.log2(count)))[:count].T)
 
 
+def sample_charts(
+    statement: Statement,
+    symbols: Sequence[Symbol],
+    count: int,
+    rng: np.random.Generator,
+    span: float = 3,
+    tries: int = 3,
+) -> Iterator[tuple[Chart, Cloud]]:
+    """Yield points as `sample` does, with the chart on which they lie. There may be more than `count`."""
+    pieces = itertools.islice(charts(statement), _MOST_CHARTS)
+    samplers, found = [_Sampler(chart, symbols, rng, span) for chart in pieces], 0
+    for growth in (1, 2, 8)[:tries]:
+        for sampler in samplers if found < count else ():
+            with np.errstate(all="ignore"):
+                cloud = sampler.draw(-(-count * growth // len(samplers)))
+                finite = np.isfinite(list(cloud.values())).all(axis=0)
+                whole = np.all([cloud[x] % 1 == 0 for x in symbols if x.is_integer], axis=0)
+                cloud = select(cloud, finite & whole & holds(statement, cloud))
+            found += count_of(cloud)
+            yield sampler.chart, cloud
+
+
 def sample(
-    statement: Statement, symbols: Sequence[Symbol], count: int, rng: np.random.Generator, span: float = 3, tries: int = 3
+    statement: Statement,
+    symbols: Sequence[Symbol],
+    count: int,
+    rng: np.random.Generator,
+    span: float = 3,
+    tries: int = 3,
 ) -> Cloud:
     """Return up to `count` points at which a pointwise statement seems to hold, one array a symbol.
 
     Unbounded symbols range over `span` orders of magnitude either side of 1. Fewer points, or none, come
     back if they are hard to find.
     """
-    samplers = [
-        _Sampler(chart, symbols, rng, span) for chart in itertools.islice(charts(statement), _MOST_CHARTS)
-    ]
-    clouds: list[Cloud] = []
-    with np.errstate(all="ignore"):
-        for growth in (1, 2, 8)[:tries]:
-            for sampler in samplers if sum(map(_count, clouds)) < count else ():
-                cloud = sampler.draw(-(-count * growth // len(samplers)))
-                finite = np.isfinite(list(cloud.values())).all(axis=0)
-                whole = np.all([cloud[x] % 1 == 0 for x in symbols if x.is_integer], axis=0)
-                clouds.append(select(cloud, finite & whole & holds(statement, cloud)))
-    order = rng.permutation(sum(map(_count, clouds)))[:count]
+    clouds = [cloud for _, cloud in sample_charts(statement, symbols, count, rng, span, tries)]
+    order = rng.permutation(sum(map(count_of, clouds)))[:count]
     return {x: np.concatenate([cloud[x] for cloud in clouds] or [np.empty(0)])[order] for x in symbols}

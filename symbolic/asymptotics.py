@@ -128,12 +128,26 @@ class Asymptotics:
             groups.append((term,))
         best: tuple[Expr, ...] = ()
         for group in filter(None, groups):
-            ratio = S.One if set(best) & set(group) else self._limit(Log(group[0]) / Log(best[0])) if best else S.Infinity
+            ratio = self._race(group, best)
             if ratio in INFINITIES:
                 best = group
             elif self._sign(ratio):
                 best = tuple(dict.fromkeys(best + group))
         return best
+
+    def _race(self, first: tuple[Expr, ...], second: tuple[Expr, ...]) -> Expr:
+        """Return the limit of the ratio of the logarithms: infinite if the first group varies faster."""
+        if not second or set(first) & set(second):
+            return S.One if second else S.Infinity
+        # That exp(cx) outruns x is where the recursion ends.
+        for fast, slow, ratio in ((first, second, S.Infinity), (second, first, S.Zero)):
+            if (
+                LARGE in slow
+                and LARGE not in fast
+                and LARGE not in symbols_in(simplify(fast[0].args[0] / LARGE))
+            ):
+                return ratio
+        return self._limit(Log(first[0]) / Log(second[0]))
 
     def _from_series(self, term: Expr, read: Callable[[Series, SeriesArithmetic], Expr]) -> Expr:
         self._expansions += 1
@@ -188,6 +202,8 @@ class Asymptotics:
             if not isinstance(term, Exp):
                 return arithmetic.taylor(term.func, level, small)
             rate = self._limit(level / log_small) if term in fastest else S.Zero
-            return arithmetic.taylor(Exp, S.Zero, small).shifted(rate, Exp(simplify(level - rate * log_small)))
+            return arithmetic.taylor(Exp, S.Zero, small).shifted(
+                rate, Exp(simplify(level - rate * log_small))
+            )
 
         return expand

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from functools import lru_cache
 
 import sympy
-from sympy import Expr, Symbol
+from sympy import Add, Expr, Mul, S, Symbol
 
 from referee.symbolic.algebra import coefficients, factors, simplify
 from referee.symbolic.errors import OutOfReach
@@ -59,34 +60,33 @@ def joined(base: Expr, carriers: list[Expr]) -> tuple[Expr | None, Expr]:
 
     Return that value, or None if there is none, and a polynomial in it that has the sign of `base`.
     """
-    moving = [part for part in sympy.Add.make_args(base) if any(c in part.as_powers_dict() for c in carriers)]
-    if all(isinstance(c, Log) for c in carriers):
-        weights = [coefficients(base, c).get(1, sympy.S.Zero) for c in carriers]
-        ratios = [simplify(w / weights[0]) for w in weights] if weights[0] != 0 else [UNDEFINED]
-        if all(ratio.is_Rational for ratio in ratios):
-            scale = sympy.ilcm(1, *(ratio.q for ratio in ratios))
-            joined = Log(
-                sympy.Mul(*(c.args[0] ** (ratio * scale) for c, ratio in zip(carriers, ratios, strict=True)))
+    groups: dict[Expr, Expr] = {}
+    for monomial in Add.make_args(base):
+        powers = monomial.as_powers_dict()
+        key = Mul(*(carrier ** powers.get(carrier, 0) for carrier in carriers))
+        groups[key] = groups.get(key, S.Zero) + monomial / key
+    if all(isinstance(c, Log) for c in carriers) and set(groups) - {S.One} == set(carriers):
+        weight = groups[carriers[0]]
+        ratios = [simplify(groups[c] / weight) for c in carriers]
+        if all(ratio.is_Rational and max(abs(ratio.p), ratio.q) <= 12 for ratio in ratios):
+            scale = math.lcm(*(ratio.q for ratio in ratios))
+            value = Log(
+                Mul(*(c.args[0] ** (ratio * scale) for c, ratio in zip(carriers, ratios, strict=True)))
             )
-            return joined, base - sympy.Add(*moving) + sympy.expand_mul(
-                weights[0] * joined / scale, deep=False
-            )
-    if all(isinstance(c, Exp) for c in carriers):
-        groups: dict[Expr, Expr] = {}
-        for part in sympy.Add.make_args(base):
-            exponent = sympy.Add(*(part.as_powers_dict().get(c, 0) * c.args[0] for c in carriers))
-            groups[exponent] = groups.get(exponent, 0) + substitute(
-                part, dict.fromkeys(carriers, sympy.S.One)
-            )
-        if len(groups) == 2:
-            (p, a), (q, b) = groups.items()
-            if isinstance(joined := Exp(p - q), Exp):
-                return joined, sympy.Add(*(part * joined for part in sympy.Add.make_args(a)), b)
+            if isinstance(value, Log):
+                return value, Add(
+                    groups.get(S.One, S.Zero), *(w * value / scale for w in Add.make_args(weight))
+                )
+    if all(isinstance(c, Exp) for c in carriers) and len(groups) == 2:
+        (p, a), (q, b) = groups.items()
+        powers = (p / q).as_powers_dict()
+        if isinstance(value := Exp(Add(*(powers.get(c, 0) * c.args[0] for c in carriers))), Exp):
+            return value, Add(b, *(part * value for part in Add.make_args(a)))
     return None, base
 
 
 def _polynomial_roots(by_power: dict[int, Expr]) -> list[Expr]:
-    degree, zero = max(by_power), sympy.S.Zero
+    degree, zero = max(by_power), S.Zero
     if degree == 0:
         return []
     step = degree // 2 if degree % 2 == 0 and set(by_power) == {0, degree // 2, degree} else degree

@@ -41,6 +41,8 @@ class Step:
     says: str
     formula: Formula | None = None
     because: tuple[Step, ...] = ()
+    method: str = ""
+    """The name of the method, on a step that applies one."""
 
 
 @dataclass(frozen=True)

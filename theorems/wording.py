@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from sympy import Expr
 
 from referee.symbolic import printing
@@ -9,6 +11,7 @@ from referee.symbolic.logic import Statement, terms_of
 from referee.symbolic.terms import size
 from referee.theorems.verdicts import Formula, Step
 
+CANCELLATION = "exact algebra"
 _LARGEST_SHOWN = 150
 
 
@@ -20,5 +23,17 @@ def formula(value: Expr | Statement) -> Formula:
     return Formula(printing.text(value), printing.latex(value))
 
 
-def step(says: str, about: Expr | Statement | None = None, *because: Step) -> Step:
-    return Step(says, None if about is None else formula(about), because)
+def step(says: str, about: Expr | Statement | None = None, *because: Step, method: str = "") -> Step:
+    return Step(says, None if about is None else formula(about), because, method)
+
+
+def method_of(proof: Step) -> str:
+    """Name the methods that a proof uses, the outermost first."""
+
+    def names(part: Step) -> Iterator[str]:
+        yield part.method
+        for reason in part.because:
+            yield from names(reason)
+
+    used = [name for name in dict.fromkeys(names(proof)) if name and name != CANCELLATION]
+    return ", ".join(used[:3]) or CANCELLATION

@@ -17,7 +17,8 @@ def _cover(helper: Helper, problem: Problem, most: int) -> Step | None:
         *(
             part
             for part in parts
-            if needed.issuperset(symbols_of(part)) and not any(contains(term, Arbitrary) for term in terms_of(part))
+            if needed.issuperset(symbols_of(part))
+            and not any(contains(term, Arbitrary) for term in terms_of(part))
         )
     )
     box = {x: problem.knowledge.box.get(x, REALS) for x in symbols_of(statement)}
@@ -25,7 +26,13 @@ def _cover(helper: Helper, problem: Problem, most: int) -> Step | None:
         return None
     paving = pave(statement, box, most)
     helper.spend(paving.boxes // 3)
-    return None if paving.left else Step(f"Interval arithmetic settles each of {paving.boxes} boxes that cover it.")
+    return (
+        None
+        if paving.left
+        else Step(
+            f"Interval arithmetic settles each of {paving.boxes} boxes that cover it.", method="intervals"
+        )
+    )
 
 
 def quickly(helper: Helper, problem: Problem) -> Step | None:

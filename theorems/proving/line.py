@@ -50,7 +50,9 @@ class _Line:
         for atom in reversed(self.problem.atoms):
             term = substitute(atom.difference, {self.x: place})
             try:
-                levels = [k for k in (0, 3, 10) if atom.relation.given(near.values(term, k).signs) is Truth.FALSE]
+                levels = [
+                    k for k in (0, 3, 10) if atom.relation.given(near.values(term, k).signs) is Truth.FALSE
+                ]
                 if not levels:
                     sign, level = near.steady(term)
                     levels = [level] * (sign not in atom.relation.signs)
@@ -72,7 +74,11 @@ class _Line:
             return True
         with balls.precision(256):
             between = Interval.of(balls.enclose(start).union(balls.enclose(stop)))
-            between = Interval(balls.enclose(start).lower(), balls.enclose(stop).upper()) if _is_below(start, stop) else between
+            between = (
+                Interval(balls.enclose(start).lower(), balls.enclose(stop).upper())
+                if _is_below(start, stop)
+                else between
+            )
         for most in (300, 3000):
             paving = pave(self.statement, {self.x: between}, most, bits=256)
             self.helper.spend(paving.boxes // 2)
@@ -107,7 +113,11 @@ def cut_and_pave(helper: Helper, problem: Problem) -> Step | None:
             lower = end
         if 1 not in relation.signs and _is_below(end, upper):
             upper = end
-    as_typed = [p for p in conjuncts(problem.original) if symbols_of(p) == (x,) and not any(contains(t, Arbitrary) for t in terms_of(p))]
+    as_typed = [
+        p
+        for p in conjuncts(problem.original)
+        if symbols_of(p) == (x,) and not any(contains(t, Arbitrary) for t in terms_of(p))
+    ]
     line = _Line(helper, problem, x, all_of(*as_typed, problem.statement))
     if not (line.clear_point(lower) and line.clear_point(upper)):
         return None
@@ -120,4 +130,5 @@ def cut_and_pave(helper: Helper, problem: Problem) -> Step | None:
         f"interval arithmetic with Taylor remainders covers the rest in {line.boxes} pieces.",
         None,
         *(step("Checked exactly at", end) for end in ends),
+        method="intervals and derivatives",
     )

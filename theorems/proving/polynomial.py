@@ -4,14 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from sympy import Expr, Mul, Rational
+from sympy import Expr, Mul
 
-from referee.numeric import balls
 from referee.symbolic import facts, smt
 from referee.symbolic.errors import OutOfReach
-from referee.symbolic.logic import Statement, all_of, atoms, compare, terms_of
+from referee.symbolic.logic import Statement, all_of, atoms, terms_of
 from referee.symbolic.rings import leaves
-from referee.symbolic.terms import UNDEFINED, Arbitrary, Atan, Branching, Cos, Exp, Log, Sin, contains, symbols_in
+from referee.symbolic.terms import (
+    UNDEFINED,
+    Arbitrary,
+    Atan,
+    Branching,
+    Cos,
+    Exp,
+    Log,
+    Sin,
+    contains,
+    symbols_in,
+)
 from referee.theorems.proving.problems import Helper, Knowledge, Problem
 from referee.theorems.verdicts import Step
 
@@ -35,7 +45,9 @@ def function_values(*terms: Expr) -> list[Expr]:
 
 def _range(value: Expr, knowledge: Knowledge) -> Statement:
     """Return rational bounds on a function value: close ones for a constant, and rough ones otherwise."""
-    if contains(value, Arbitrary) or (symbols_in(value) and not isinstance(value, Exp | Log | Sin | Cos | Atan)):
+    if contains(value, Arbitrary) or (
+        symbols_in(value) and not isinstance(value, Exp | Log | Sin | Cos | Atan)
+    ):
         return all_of()
     return knowledge.bounds(value, 64 if symbols_in(value) else 10**12)
 
@@ -63,10 +75,14 @@ def _levels(problem: Problem) -> Iterator[tuple[Statement, str]]:
         return
     yield ordering, ", knowing where the functions increase"
     if any(isinstance(v, Exp) for v in values) + sum(isinstance(v, Log) for v in values) > 1:
-        bases = dict.fromkeys(part for atom in atoms(problem.statement) for part in Mul.make_args(atom.difference))
+        bases = dict.fromkeys(
+            part for atom in atoms(problem.statement) for part in Mul.make_args(atom.difference)
+        )
         inverted = [fact for base in bases for fact in facts.inverted(base, problem.knowledge.known)]
         if inverted:
-            signs = facts.ordering([v for v in function_values(*terms_of(all_of(*inverted))) if v not in values])
+            signs = facts.ordering(
+                [v for v in function_values(*terms_of(all_of(*inverted))) if v not in values]
+            )
             yield all_of(ordering, *inverted, *signs), ", after taking logarithms"
     yield all_of(ordering, *map(facts.tangents, values)), ", with the functions' tangent bounds"
 
@@ -77,7 +93,7 @@ def _decide(helper: Helper, problem: Problem, work: int) -> Step | None:
         answer = smt.solve(problem.statement, known, work * RESOURCE_UNITS)
         helper.spend(10 + answer.work // RESOURCE_UNITS)
         if answer.impossible:
-            return Step(f"z3 decides this as a question about polynomials{how}.")
+            return Step(f"z3 decides this as a question about polynomials{how}.", method="z3")
         if not answer.model:
             break
     return None

@@ -22,7 +22,6 @@ from referee.symbolic.logic import (
     Truth,
     all_of,
     atoms,
-    compare,
     is_pointwise,
     judge,
     negate,
@@ -95,7 +94,11 @@ class Prover:
             if not (proof := self.impossible(all_of(given, negate(part)), work)):
                 return None
             steps.append(step("To show:", part, proof))
-        return steps[0] if len(steps) == 1 else step("Each part holds:" if steps else "This is immediate.", None, *steps)
+        return (
+            steps[0]
+            if len(steps) == 1
+            else step("Each part holds:" if steps else "This is immediate.", None, *steps)
+        )
 
     def impossible(self, statement: Statement, work: int | None = None) -> Step | None:
         """Show that a statement is true at no point."""
@@ -109,6 +112,10 @@ class Prover:
             self.obstacle = "the work allowed for a proof ran out"
             return None
 
+    def strict_sign(self, given: Statement, term: Expr, work: int | None = None) -> int | None:
+        """Return the one sign that a term has wherever `given` holds, if that can be proved."""
+        return next((s for s in (1, -1, 0) if self.prove(given, having(term, frozenset({s})), work)), None)
+
     def spend(self, work: int) -> None:
         self._left -= work
         if self._left < 0:
@@ -120,10 +127,15 @@ class Prover:
         problem = normalise(statement)
         key = problem.statement
         if key == FALSE:
-            return Step("It follows by exact cancellation and the signs of the factors.")
+            return Step("It follows by exact cancellation, and the signs and ranges of the factors.")
         if key in self._settled:
             return self._settled[key]
-        if key == TRUE or self._failed.get(key, -1) >= self.depth or self._nesting > _NESTING or bulk > _LARGEST:
+        if (
+            key == TRUE
+            or self._failed.get(key, -1) >= self.depth
+            or self._nesting > _NESTING
+            or bulk > _LARGEST
+        ):
             return None
         outermost = self.depth == _DEPTH
         middle = (splitting.cases_of_claim,) if splitting.needs_cases(problem) else _THEN

@@ -1,0 +1,188 @@
+"""The verdict on a claim that can be evaluated at a point: an identity, an inequality, a printed number."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from sympy import Expr, Symbol
+
+from referee.numeric import precise
+from referee.numeric.points import Point, truth_at
+from referee.symbolic.errors import Inconsistency
+from referee.symbolic.goals import Goal
+from referee.symbolic.logic import (
+    Or,
+    Statement,
+    Truth,
+    all_of,
+    atoms,
+    conjuncts,
+    map_leaves,
+    negate,
+    terms_of,
+)
+from referee.symbolic.terms import size
+from referee.theorems.certificates import load_point, save_point
+from referee.theorems.proving import Prover
+from referee.theorems.proving.problems import normalise
+from referee.theorems.searching import Search, find_point
+from referee.theorems.searching.functions import Families
+from referee.theorems.searching.witnesses import confirmed
+from referee.theorems.verdicts import Comparison, Finding, Formula, Settings, Step, Verdict
+from referee.theorems.wording import formula, method_of, step
+
+_LARGEST_PROVED_SIZE = 4
+_SIDE_WORK = 1500
+"""The work allowed for a proof that no verdict depends on."""
+
+
+@dataclass(frozen=True)
+class Instance:
+    """A goal with a concrete family in place of each arbitrary function."""
+
+    goal: Goal
+
+    @cached_property
+    def families(self) -> Families:
+        return Families.of(self.goal.admissible, self.goal.conclusion)
+
+    @cached_property
+    def given(self) -> Statement:
+        return self.families.applied(self.goal.admissible)
+
+    @cached_property
+    def claim(self) -> Statement:
+        return self.families.applied(self.goal.conclusion)
+
+    @property
+    def symbols(self) -> tuple[Symbol, ...]:
+        return (*self.goal.domains, *self.families.coefficients)
+
+    def witness(self, point: Point) -> dict[str, str]:
+        own = {name: value for name, value in point.witness().items() if "@" not in name}
+        return own | self.families.witness(point.approximate())
+
+    def comparisons(self, point: Point) -> tuple[Comparison, ...]:
+        """Return both sides of each comparison in the claim, to enough digits to tell them apart."""
+        rows: dict[frozenset[Expr], Comparison] = {}
+        for atom in atoms(self.goal.conclusion):
+            concrete = self.families.applied(atom)
+            holds = truth_at(concrete, point) is Truth.TRUE
+            if len(rows) >= 6 and (holds or len(rows) >= 8):
+                continue
+            sides = (self.families.term(side) for side in (atom.left, atom.right))
+            left, right = precise.settled(list(sides), point.approximate())
+            digits = next(
+                (k for k in (12, 20, 32, 48) if precise.digits(left, k - 3) != precise.digits(right, k - 3)),
+                12,
+            )
+            row = Comparison(
+                formula(atom), precise.digits(left, digits), precise.digits(right, digits), holds
+            )
+            rows.setdefault(frozenset([atom.difference]), row)
+        return tuple(rows.values())
+
+    def refutation(self, point: Point) -> Finding:
+        return Finding(
+            Verdict.REFUTED,
+            "counterexample",
+            witness=self.witness(point),
+            values=self.comparisons(point),
+            argument=(
+                Step(
+                    "Exact or ball arithmetic shows that the hypotheses hold there and the claim fails; mpmath agrees."
+                ),
+            ),
+            certificate={"kind": "point", **save_point(point)},
+        )
+
+
+def left_out(goal: Goal) -> Iterator[Formula]:
+    """Yield the conditions under which a term of the claim has no value, unless the hypotheses exclude them."""
+    prover, hypotheses, seen = Prover(_SIDE_WORK // 5), goal.hypotheses, set()
+    if sum(map(size, terms_of(goal.admissible))) > 20_000:
+        return
+    knowledge = normalise(hypotheses).knowledge
+    for condition in conjuncts(goal.defined):
+        gap = map_leaves(negate(condition), knowledge.reduced)
+        for part in gap.parts if isinstance(gap, Or) else (gap,):
+            if part not in seen and not prover.impossible(all_of(hypotheses, part)):
+                yield formula(part)
+            seen.add(part)
+
+
+def without_cases(goal: Goal, prover: Prover) -> Finding:
+    """Return the verdict on a claim for which no admissible point was found."""
+    if proof := prover.impossible(goal.hypotheses):
+        return Finding(
+            Verdict.VACUOUS,
+            method_of(proof),
+            argument=(step("The hypotheses cannot hold together.", None, proof),),
+        )
+    if proof := prover.impossible(goal.admissible):
+        return Finding(
+            Verdict.VACUOUS, method_of(proof), argument=(step("The claim is defined nowhere.", None, proof),)
+        )
+    reason = "no case that meets the hypotheses was found, and they were not shown to be impossible"
+    return Finding(Verdict.UNDECIDED, "search", reason=reason)
+
+
+def decide_pointwise(goal: Goal, settings: Settings) -> Finding:
+    """Search for a counterexample and for a proof. If both are found, the toolkit has a bug."""
+    instance, rng = Instance(goal), np.random.default_rng(settings.seed)
+    search = Search(instance.given, instance.claim, instance.symbols, rng, settings.effort)
+    hints = goal.hints
+    point = search.counterexample(hints)
+    prover = Prover(_SIDE_WORK) if point else Prover()
+    small = (goal.size or 1) <= _LARGEST_PROVED_SIZE or len(goal.domains) <= 12
+    examples = [] if point else search.examples(3 if small else 1)
+    if not point and not examples:
+        examples = list(filter(None, [find_point(instance.given, instance.symbols, rng, hints)]))
+        if not examples:
+            return without_cases(goal, prover)
+    proof = prover.prove(goal.admissible, goal.conclusion) if small else None
+    if point:
+        if proof:
+            raise Inconsistency(f"the claim was proved, and yet it fails at {instance.witness(point)}")
+        return instance.refutation(point)
+    for example in examples:
+        if (
+            confirmed(instance.claim, example) is Truth.FALSE
+            and truth_at(instance.claim, example) is not Truth.TRUE
+        ):
+            reason = "mpmath finds it false at the witness, but neither exact nor ball arithmetic could certify that"
+            if not proof:
+                return Finding(
+                    Verdict.SUSPECT,
+                    "counterexample",
+                    reason,
+                    instance.witness(example),
+                    instance.comparisons(example),
+                )
+            raise Inconsistency(
+                f"the claim was proved, and yet mpmath finds it false at {instance.witness(example)}"
+            )
+    evidence, gaps = (search.survey.summary(),), tuple(left_out(goal))
+    if proof:
+        return Finding(Verdict.PROVED, method_of(proof), argument=(proof,), evidence=evidence, left_out=gaps)
+    if not search.survey.cases:
+        return Finding(
+            Verdict.UNDECIDED, "search", reason=f"no case could be evaluated, and {prover.obstacle}"
+        )
+    reason = (
+        f"no proof was found: {prover.obstacle}"
+        if small
+        else f"proofs are tried up to N = {_LARGEST_PROVED_SIZE}"
+    )
+    return Finding(Verdict.SUPPORTED, "search", reason=reason, evidence=evidence, left_out=gaps)
+
+
+def replay_pointwise(goal: Goal, finding: Finding) -> bool:
+    instance = Instance(goal)
+    point = load_point(finding.certificate, instance.symbols)
+    if point is None or instance.witness(point) != finding.witness:
+        return False
+    return truth_at(all_of(instance.given, negate(instance.claim)), point) is Truth.TRUE

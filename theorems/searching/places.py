@@ -1,0 +1,129 @@
+"""The places that random points never hit, and where false claims fail."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from sympy import Expr, S, Symbol
+
+from referee.numeric import balls, floats
+from referee.numeric.intervals import REALS
+from referee.numeric.paving import pave
+from referee.numeric.sampling import Chart, Cloud, count_of, holds
+from referee.symbolic import smt
+from referee.symbolic.errors import OutOfReach
+from referee.symbolic.logic import (
+    FALSE,
+    And,
+    Atom,
+    Or,
+    Relation,
+    Statement,
+    all_of,
+    atoms,
+    compare,
+    symbols_of,
+)
+from referee.symbolic.terms import Branching, Head, derivative, ordered, size, subterms, symbols_in
+from referee.theorems.proving.polynomial import with_definitions
+from referee.theorems.proving.problems import normalise
+from referee.theorems.searching.witnesses import Lead
+
+_SPECIAL_VALUES = (0.0, 1.0, -1.0, 2.0, 0.5)
+_LARGEST = 3000
+
+
+def with_special_values(chart: Chart, cloud: Cloud, rng: np.random.Generator) -> Cloud:
+    """Set some free coordinates of each point to 0, 1, 2 or the like, or equal to one another."""
+    count, free = count_of(cloud), [x for x in cloud if x not in dict(chart.solved)]
+    share, shared = rng.choice([0.2, 0.6, 1.0], count), rng.random(count) < 0.3
+    common = (
+        np.where(rng.random(count) < 0.5, rng.choice(_SPECIAL_VALUES, count), np.abs(cloud[free[0]]))
+        if free
+        else 0
+    )
+    changed = dict(cloud)
+    for x in free:
+        special = np.where(shared, common, rng.choice(_SPECIAL_VALUES, count))
+        changed[x] = np.where(rng.random(count) < share, special, cloud[x])
+    return changed
+
+
+def edges(given: Statement, claim: Statement) -> Iterator[Statement]:
+    """Yield equations on which a claim is likely to fail if it fails only on a thin set."""
+    own = [
+        atom
+        for atom in atoms(claim)
+        if atom.relation is not Relation.EQUAL and size(atom.difference) < _LARGEST
+    ]
+    closed = [a for a in atoms(given) if a.relation in (Relation.AT_LEAST, Relation.AT_MOST)]
+    inner: list[Expr] = []
+    for part in subterms(*(atom.difference for atom in atoms(claim))):
+        if isinstance(part, Head) or (part.is_Pow and part.exp % 2 == 0 and part.base.is_Add):
+            inner.append(part.branches()[0] if isinstance(part, Branching) else part.args[0])
+    squares = [p.base for p in subterms(*inner) if p.is_Pow and p.exp % 2 == 0 and symbols_in(p)]
+    turning = [derivative(a.difference, x) for a in own[:2] for x in ordered(symbols_in(a.difference))[:4]]
+    touching = [compare(atom.difference, "=") for atom in own[:4]]
+    ends = [compare(atom.difference, "=") for atom in closed[::-1][:6]]
+    yield from touching + ends
+    yield from (compare(term, "=") for term in [*turning, *inner[:5]] if symbols_in(term))
+    yield all_of(*(compare(term, "=") for term in squares[:4]))
+    yield from (all_of(a, b) for a, b in itertools.islice(itertools.combinations(ends + touching, 2), 6))
+
+
+def _float_margin(statement: Statement, sides: dict[Atom, tuple[float, float]]) -> float:
+    if isinstance(statement, And | Or):
+        values = [_float_margin(part, sides) for part in statement.parts]
+        return min(values, default=1.0) if isinstance(statement, And) else max(values, default=-1.0)
+    assert isinstance(statement, Atom)
+    (left, right), allowed = sides[statement], statement.relation.signs
+    gap = (left - right) / (1 + abs(left) + abs(right))
+    return max(gap * side for side in allowed - {0}) if allowed != {0} else 1.0
+
+
+def descend(given: Statement, claim: Statement, start: Lead) -> Cloud:
+    """Return the point that a local minimisation of the claim's margin reaches."""
+    from scipy.optimize import minimize
+
+    found, free = atoms(claim), start.free
+    scales = np.array([abs(start.values[x]) or 1 for x in free])
+
+    def place(vector: floats.Array) -> Cloud:
+        cloud = {x: np.array([value]) for x, value in start.values.items()}
+        cloud |= {x: np.array([value]) for x, value in zip(free, vector * scales, strict=True)}
+        for x, term in reversed(start.chart.solved):
+            (cloud[x],) = floats.evaluate([term], cloud)
+        return cloud
+
+    def objective(vector: floats.Array) -> float:
+        cloud = place(vector)
+        values = [float(v[0]) for v in floats.evaluate([s for a in found for s in (a.left, a.right)], cloud)]
+        room = _float_margin(
+            claim, dict(zip(found, zip(values[::2], values[1::2], strict=True), strict=True))
+        )
+        return room if np.isfinite(room) and holds(given, cloud)[0] else 2.0
+
+    options = {"maxfev": 60 + 60 * len(free), "xatol": 1e-9, "fatol": 1e-18}
+    first = np.array([start.values[x] for x in free]) / scales
+    return place(minimize(objective, first, method="Nelder-Mead", options=options).x)
+
+
+def solver_points(statement: Statement, symbols: Sequence[Symbol]) -> Iterator[dict[Symbol, Expr]]:
+    """Yield z3's model of the statement, and points of the boxes that interval arithmetic cannot exclude."""
+    if sum(size(atom.difference) for atom in atoms(statement)) > 10 * _LARGEST:
+        return
+    problem = normalise(statement)
+    if problem.statement == FALSE:
+        return
+    try:
+        facts = with_definitions(problem.statement, all_of(), problem.knowledge)
+        if model := smt.solve(problem.statement, facts, 40_000).model:
+            yield {x: model.get(x, S.One) for x in symbols}
+    except OutOfReach:
+        pass
+    if 0 < len(symbols_of(statement)) <= 3:
+        box = {x: problem.knowledge.box.get(x, REALS) for x in symbols}
+        for left in pave(statement, box, 400).left[:2]:
+            yield {x: balls.exact((box | dict(left))[x].middle()) for x in symbols}

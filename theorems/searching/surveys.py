@@ -1,0 +1,113 @@
+"""Judging a claim in ball arithmetic at many sampled points."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from flint import arb
+from sympy import Symbol
+
+from referee.numeric import balls
+from referee.numeric.programs import Evaluator, compile_terms
+from referee.numeric.roots import certify_root
+from referee.numeric.sampling import Chart, Cloud
+from referee.symbolic.logic import Atom, Relation, Statement, Truth, atoms, judge, negate
+from referee.theorems.searching.witnesses import Lead, margin
+
+BITS = 256
+_MOST_ROOTS = 60
+_TIGHT = 1e-11
+
+
+@dataclass
+class Survey:
+    """What has been seen of `claim` at points that meet `given`."""
+
+    given: Statement
+    claim: Statement
+    symbols: Sequence[Symbol]
+    cases: int = 0
+    ranges: dict[Symbol, tuple[float, float]] = field(default_factory=dict)
+    examples: list[Lead] = field(default_factory=list)
+    """A few points that seem to meet the hypotheses."""
+    tightest: list[tuple[float, Lead]] = field(default_factory=list)
+    """The cases with the least margins, among those of moderate size."""
+    least_margin: float = math.inf
+
+    def __post_init__(self) -> None:
+        self._atoms = list(dict.fromkeys([*atoms(self.given), *atoms(self.claim)]))
+        sides = tuple(side for atom in self._atoms for side in (atom.left, atom.right))
+        self.program = compile_terms(sides, tuple(self.symbols))
+        self._can_fail_by_touching = any(0 in a.relation.signs for a in atoms(negate(self.claim)))
+
+    def examine(self, chart: Chart, cloud: Cloud) -> list[Lead]:
+        """Judge the points, and return those that fail or nearly fail, the clearest first."""
+        rows = np.array([cloud[x] for x in self.symbols]).T.tolist() if self.symbols else [[]]
+        suspects: list[tuple[float, Lead]] = []
+        with balls.precision(BITS):
+            evaluate = Evaluator(self.program, balls.BALLS)
+            for row in rows[: _MOST_ROOTS if chart.implicit else None]:
+                lead = Lead(chart, dict(zip(self.symbols, row, strict=True)))
+                self.examples += [lead] * (len(self.examples) < 12)
+                values = _enclosed(lead)
+                if values is None:
+                    suspects.append((math.inf, lead))
+                    continue
+                results = evaluate([values[x] for x in self.symbols])
+                sides = dict(zip(self._atoms, zip(results[::2], results[1::2], strict=True), strict=True))
+                if _judge(self.given, sides) is Truth.FALSE:
+                    continue
+                truth, room = _judge(self.claim, sides), margin(self.claim, sides)
+                spread = max((abs(math.log10(abs(v))) for v in row if v), default=0)
+                if truth is Truth.FALSE:
+                    suspects.append((spread - math.log10(min(max(-room, 1e-300), 0.01)), lead))
+                elif self._can_fail_by_touching and room < _TIGHT:
+                    suspects.append((1000 + spread, lead))
+                if truth is not Truth.FALSE and all(result.is_finite() for result in results):
+                    self._record(lead, room, spread)
+        self.tightest = sorted(self.tightest, key=lambda case: case[0])[:3]
+        return [lead for _, lead in sorted(suspects, key=lambda suspect: suspect[0])]
+
+    def _record(self, lead: Lead, room: float, spread: float) -> None:
+        self.cases += 1
+        self.least_margin = min(self.least_margin, room)
+        self.tightest += [(room, lead)] * (spread < 2)
+        for x, value in lead.values.items():
+            lower, upper = self.ranges.get(x, (value, value))
+            self.ranges[x] = min(lower, value), max(upper, value)
+
+    def summary(self) -> str:
+        """Return a sentence on the cases that were seen."""
+        if not self.symbols:
+            return "The claim has no symbols, and was evaluated as it stands."
+        moving = {x: ends for x, ends in self.ranges.items() if ends[0] < ends[1] and "@" not in x.name}
+        spans = [f"{x} from {lower:.3g} to {upper:.3g}" for x, (lower, upper) in moving.items()]
+        over = ", ".join(spans[:6]) + (f" and {len(spans) - 6} more symbols" if len(spans) > 6 else "")
+        only_equations = all(atom.relation is Relation.EQUAL for atom in atoms(self.claim))
+        closeness = (
+            f"the sides agree to the precision of {BITS}-bit balls"
+            if only_equations
+            else f"the tightest relative margin is {self.least_margin:.2g}"
+        )
+        return f"No counterexample in {self.cases:,} cases{f' ({over})' * bool(over)}; {closeness}."
+
+
+def _judge(statement: Statement, sides: dict[Atom, tuple[arb, arb]]) -> Truth:
+    return judge(statement, lambda atom: atom.relation.given(balls.signs(sides[atom][0] - sides[atom][1])))
+
+
+def _enclosed(lead: Lead) -> dict[Symbol, arb] | None:
+    """Return balls for a point that meets the chart's equations exactly."""
+    chart, values = lead.chart, {x: arb(value) for x, value in lead.values.items()}
+    if chart.implicit:
+        fixed = {x: balls.exact(values[x]) for x in lead.free}
+        roots = certify_root(chart.implicit, chart.unknowns, [values[x] for x in chart.unknowns], fixed)
+        if roots is None:
+            return None
+        values |= roots
+    for x, term in reversed(chart.solved):
+        (values[x],) = balls.evaluate([term], values)
+    return values
