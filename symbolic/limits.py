@@ -23,6 +23,9 @@ STEPS = 64
 """The k of next(f, k), and the period of a cycle."""
 SIZE = 400
 """The N of an indexed family."""
+ORBIT_STEPS = 100_000
+"""The length of an orbit that is drawn or listed."""
+ORBIT_DIGITS = 1000
 MATRIX_ORDER = 6
 """Rows of a matrix whose determinant is written out."""
 

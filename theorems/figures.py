@@ -17,8 +17,6 @@ from referee.symbolic.models import Kind, Model, running
 from referee.theorems.scenes import Scene, Values, require_values, resolved
 from referee.theorems.tables import read_table, reject_unknown_keys
 
-LONGEST_ORBIT = 100_000
-MOST_DIGITS = 1000
 _MOST_ITEMS = 12
 
 
@@ -144,18 +142,18 @@ def _panel(shared: Mapping[str, object], own: Mapping[str, object]) -> Panel:
 def _check_ranges(panel: Panel) -> None:
     bounded: dict[str, tuple[Iterable[float], float, float]] = {
         "size": ([panel.size], 1, limits.SIZE),
-        "until": ([panel.until], 0, LONGEST_ORBIT),
-        "times": (panel.times, 0, LONGEST_ORBIT),
+        "until": ([panel.until], 0, limits.ORBIT_STEPS),
+        "times": (panel.times, 0, limits.ORBIT_STEPS),
         "time_step": ([panel.time_step], 1e-9, 1e9),
-        "digits": ([panel.digits], 0, MOST_DIGITS),
+        "digits": ([panel.digits], 0, limits.ORBIT_DIGITS),
         "cycles": (panel.cycles, 1, _MOST_ITEMS),
         "images": ([panel.images], 0, 4),
     }
     for key, (numbers, least, most) in bounded.items():
         if not all(least <= number <= most for number in numbers):
             raise InputError(f"a number from {least:g} to {most:g} is needed here", key)
-    if max(panel.until, *panel.times, 0) / panel.time_step > LONGEST_ORBIT:
-        raise InputError(f"an orbit may have at most {LONGEST_ORBIT:,} steps", "time_step")
+    if max(panel.until, *panel.times, 0) / panel.time_step > limits.ORBIT_STEPS:
+        raise InputError(f"an orbit may have at most {limits.ORBIT_STEPS:,} steps", "time_step")
     for key in ("runs", "y", "times", "cycles", "regions", "curves", "outcomes"):
         if len(getattr(panel, key)) > _MOST_ITEMS:
             raise InputError(f"at most {_MOST_ITEMS} can be told apart in one panel", key)

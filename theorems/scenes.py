@@ -27,6 +27,8 @@ class Scene:
     def __init__(self, vocabulary: Vocabulary, model: str | None = None, size: int | None = None) -> None:
         self.vocabulary = vocabulary
         self._lowering = Lowering(GRAMMAR, vocabulary, size or 1)
+        self.domains = self._lowering.domains
+        """The domain of each symbol that has been mentioned so far."""
         self.model = None if model is None else read_model(self._lowering, model)
 
     @property

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import typer
 
-from referee.commands import check, listing, new, replay
+from referee.commands import check, derive, explain, listing, new, replay, simulate
 from referee.symbolic.errors import InputError
 from referee.symbolic.limits import allow_large_terms
 from referee.terminal import warn
@@ -17,6 +17,9 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "check": check.check,
     "new": new.new,
     "list": listing.list_claims,
+    "explain": explain.explain,
+    "derive": derive.derive,
+    "simulate": simulate.simulate,
     "replay": replay.replay,
 }
 

@@ -5,6 +5,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from referee.defaults import BUDGET_SECONDS
+from referee.symbolic.limits import SIZE
 
 PaperArgument = Annotated[
     str, Argument(metavar="PAPER_OR_FILE", help="A bundled paper's id, or a claims file.")
@@ -25,3 +26,8 @@ Budget = Annotated[
 Effort = Annotated[int, Option(min=1, metavar="N", help="Search N times as many cases and orbits.")]
 Jobs = Annotated[int | None, Option(min=1, metavar="N", help="Worker processes; all cores by default.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")]
+ModelArgument = Annotated[str, Argument(metavar="MODEL", help="The name of one of its maps or flows.")]
+Size = Annotated[
+    int | None,
+    Option(min=1, max=SIZE, metavar="N", help="The N of an indexed model; the file's first by default."),
+]

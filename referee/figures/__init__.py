@@ -39,7 +39,7 @@ def compose(
 ) -> matplotlib.figure.Figure:
     """Lay a figure out, or raise `InputError`. `witnesses` are those of the claims, by id."""
     count = len(figure.panels)
-    columns = min(count, figure.columns or (2 if count in (2, 4) else 3))
+    columns = min(count, figure.columns or (2 if count <= 4 else 3))
     rows, (width, height) = math.ceil(count / columns), _INCHES[min(columns, 3)]
     sheet = matplotlib.figure.Figure((width * columns, height * rows), layout="constrained")
     scenes: dict[tuple[str | None, int], Scene] = {}

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from referee.figures.stage import Stage
-from referee.figures.tracing import moments, on_grid, trace
 from referee.numeric.cycles import Stability, find_cycles
 from referee.numeric.floats import Array
+from referee.numeric.tracing import moments, on_grid, trace
 
 _POINTS = 1200
 _STEPS = 25
@@ -24,7 +24,7 @@ def draw(stage: Stage) -> None:
     (x,), xs = model.states, stage.grid("x", _POINTS)
     stage.line(xs, xs, color="0.6", linewidth=0.8)
     for number, (run, name) in enumerate(zip(stage.runs, stage.curve_names([""]), strict=True)):
-        stage.line(xs, *on_grid(model.rules, run, {x: xs}), name, color=f"C{number}")
+        stage.line(xs, on_grid(model.rules, run, {x: xs})[0], name, color=f"C{number}")
         if x in run:
             (states,) = trace(model, run, [x], moments(model, panel.until or _STEPS, _POINTS))
             colour = f"C{number}" if len(stage.runs) > 1 else "0.35"

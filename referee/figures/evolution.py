@@ -7,7 +7,7 @@ from matplotlib.colors import Normalize
 
 from referee.figures import labels
 from referee.figures.stage import Stage, as_powers_of_ten
-from referee.figures.tracing import moments, trace
+from referee.numeric.tracing import moments, trace
 from referee.symbolic.errors import InputError
 
 _ROWS = 300

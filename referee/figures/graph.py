@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from referee.figures.stage import Stage
-from referee.figures.tracing import on_grid
+from referee.numeric.tracing import on_grid
 
 _POINTS = 1200
 

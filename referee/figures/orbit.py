@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from referee.figures.stage import Stage
-from referee.figures.tracing import moments, trace
+from referee.numeric.tracing import moments, trace
 from referee.symbolic.models import Kind
 
 _MOST_STEPS = 5000

@@ -5,7 +5,7 @@ from __future__ import annotations
 from matplotlib.lines import Line2D
 
 from referee.figures.stage import Stage
-from referee.figures.tracing import moments, trace
+from referee.numeric.tracing import moments, trace
 from referee.symbolic.models import Kind
 
 _POINTS = 2000

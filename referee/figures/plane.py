@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from contourpy import contour_generator
@@ -12,9 +13,9 @@ from sympy import Expr, Symbol
 
 from referee.figures import labels
 from referee.figures.stage import Stage
-from referee.figures.tracing import ensemble, on_grid
 from referee.numeric.floats import Array
 from referee.numeric.orbits.windows import Mask
+from referee.numeric.tracing import ensemble, on_grid
 from referee.symbolic.logic import And, Form, Or, Statement, all_of, at, atoms, conjuncts, terms_of
 from referee.symbolic.models import Kind
 from referee.symbolic.orbit_terms import LimInf, LimSup, OrbitTerm
@@ -72,8 +73,10 @@ def _zeros(stage: Stage, statement: Statement) -> Array:
     wanted = _holds(
         all_of(*(part for part in conjuncts(statement) if equation not in atoms(part))), run, grid
     )
-    pieces = contour_generator(xs, ys, np.where(wanted, gap, np.nan), line_type="Separate").lines(0)
-    points = np.vstack([np.vstack([piece, [np.nan, np.nan]]) for piece in pieces] or [np.empty((0, 2))]).T
+    pieces: Any = contour_generator(xs, ys, np.where(wanted, gap, np.nan), line_type="Separate").lines(0)
+    points: Array = np.vstack(
+        [np.vstack([piece, [np.nan, np.nan]]) for piece in pieces] or [np.empty((0, 2))]
+    ).T
     # The sign also changes across a pole, but there the value is not small beside those of the grid.
     (left_over,) = on_grid([equation.difference], run, _at(grid, points))
     steps = np.abs(np.diff(gap, axis=0)[:, 1:]) + np.abs(np.diff(gap, axis=1)[1:])

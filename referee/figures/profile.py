@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from referee.figures.stage import Stage
-from referee.figures.tracing import trace
+from referee.numeric.tracing import trace
 from referee.symbolic.models import Kind
 
 

@@ -21,6 +21,8 @@ from referee.symbolic.models import Kind, Model
 from referee.theorems.figures import Panel, Plot
 from referee.theorems.scenes import Scene, Values
 
+_LETTERS_AN_INCH = 17
+
 
 def as_powers_of_ten(axis: Axis) -> None:
     axis.set_major_locator(MaxNLocator(7, integer=True))
@@ -128,6 +130,7 @@ class Stage:
             axes.update_datalim([self._place(pair)])
             axes.annotate(labels.words(text), self._place(pair), ha="center", va="center", color="0.3")
         axes.autoscale_view()
+        axes.locator_params(axis="x", nbins=6)
         # The y of an evolution is its colour.
         for name in "x" if panel.kind is Plot.EVOLUTION else "xy":
             if getattr(panel, f"{name}_range"):
@@ -144,7 +147,9 @@ class Stage:
     def _legend(self) -> None:
         handles, names = [*self.keys.values()], [*self.keys]
         if self.panel.kind is Plot.PLANE or len(names) > 5:
-            columns = 2 if max(map(len, names)) < 32 else 1
+            # The layout is not final yet, but the panel will keep about this size.
+            inches = self.axes.bbox.width / self.axes.figure.dpi
+            columns = max(1, min(3, int(_LETTERS_AN_INCH * inches / (max(map(len, names)) + 7))))
             drop = 0.55 / (self.axes.bbox.height / self.axes.figure.dpi)
             self.axes.legend(
                 handles, names, loc="upper center", bbox_to_anchor=(0.5, -drop), ncols=columns, frameon=False

@@ -92,7 +92,7 @@ class _Witness:
 
     def evaluate(self, terms: Sequence[Expr], digits: int) -> list[Real]:
         precise = arithmetic(digits)
-        numbers = compile_terms(tuple(self.values.values()), ()).run(precise, {})
+        numbers: list[Real] = compile_terms(tuple(self.values.values()), ()).run(precise, {})
         point = dict(zip(self.values, numbers, strict=True))
         if self.equations:
             system = compile_terms(self.equations)

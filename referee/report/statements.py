@@ -6,18 +6,16 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from sympy import Expr
-
 from referee.symbolic import printing
-from referee.symbolic.algebra import simplify
 from referee.symbolic.goals import read_value
-from referee.symbolic.language.lowering import Value, map_value
+from referee.symbolic.language.lowering import map_value
 from referee.symbolic.language.syntax import Node, parse
 from referee.symbolic.language.vocabulary import Declaration, Definition, ModelSource, Vocabulary
 from referee.symbolic.logic import Statement, terms_of
 from referee.symbolic.models import Kind
 from referee.symbolic.notation import RELATIONS, bracketed
-from referee.symbolic.terms import UNDEFINED, size
+from referee.symbolic.terms import size
+from referee.symbolic.tidying import tidied
 from referee.symbolic.typeset import typeset, typeset_domain
 from referee.theorems.claims import Claim, Derivation, Paper
 from referee.theorems.verdicts import Formula
@@ -111,21 +109,11 @@ def stated(paper: Paper, claim: Claim) -> Stated:
     )
 
 
-def tidied(value: Value) -> Value:
-    """Return a value with each term cancelled and factored, unless that makes it much longer."""
-
-    def tidy(term: Expr) -> Expr:
-        simpler = simplify(term)
-        return simpler if simpler is not UNDEFINED and size(simpler) <= 1.2 * size(term) else term
-
-    return map_value(value, tidy)
-
-
 def derived(paper: Paper, derivation: Derivation) -> Formula:
     """Return the equation between a formula and what the toolkit makes of it."""
     vocabulary, model = paper.vocabulary, derivation.model
-    value = tidied(
-        read_value(vocabulary, derivation.formula, model=model, size=next(iter(paper.sizes), None))
+    value = map_value(
+        read_value(vocabulary, derivation.formula, model=model, size=next(iter(paper.sizes), None)), tidied
     )
     is_statement = isinstance(value, Statement)
     if sum(map(size, terms_of(value) if isinstance(value, Statement) else [value])) > _LARGEST_DERIVED:

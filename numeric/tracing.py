@@ -13,11 +13,12 @@ from referee.numeric.orbits.history import FLOAT_DIGITS, history
 from referee.numeric.orbits.windows import Ensemble
 from referee.numeric.precise import Real, arithmetic
 from referee.numeric.programs import Evaluator, compile_terms
-from referee.symbolic.models import Kind, Model
+from referee.symbolic.models import Kind, Model, running
 from referee.symbolic.terms import ordered, substitution, symbols_in
-from referee.theorems.scenes import Values
 
 _GUARD_DIGITS = 10
+_UNTIL = {Kind.MAP: 2000, Kind.FLOW: 200}
+_LATE_STEPS = 128
 
 
 def moments(model: Model, until: float, most: int) -> Array:
@@ -28,14 +29,14 @@ def moments(model: Model, until: float, most: int) -> Array:
 
 
 def trace(
-    model: Model, run: Values, terms: Sequence[Expr], times: Array, digits: int = 0
+    model: Model, run: Mapping[Symbol, Expr], terms: Sequence[Expr], times: Array, digits: int = 0
 ) -> list[list[Real]]:
     """Return the values of each term at the times, which must increase."""
     digits = max(digits, FLOAT_DIGITS)
     moving = (model.time, *model.states)
     put = substitution({x: value for x, value in run.items() if x not in moving})
     precise = arithmetic(digits + _GUARD_DIGITS)
-    evaluate = Evaluator(compile_terms(tuple(map(put, terms)), moving), precise)
+    evaluate: Evaluator[Real] = Evaluator(compile_terms(tuple(map(put, terms)), moving), precise)
     states = history(model, run, times.tolist(), digits)
     rows = [
         evaluate([*map(precise.mp.mpf, (t, *state))]) for t, state in zip(times.tolist(), states, strict=True)
@@ -43,14 +44,14 @@ def trace(
     return [list(column) for column in zip(*rows, strict=True)]
 
 
-def on_grid(terms: Sequence[Expr], run: Values, grid: Mapping[Symbol, Array]) -> list[Array]:
+def on_grid(terms: Sequence[Expr], run: Mapping[Symbol, Expr], grid: Mapping[Symbol, Array]) -> list[Array]:
     """Evaluate terms where the symbols of a grid take its values, and the others those of a run."""
     put = substitution({x: value for x, value in run.items() if x not in grid})
     return floats.evaluate([put(term) for term in terms], grid)
 
 
 def ensemble(
-    model: Model, run: Values, grid: Mapping[Symbol, Array], watched: Sequence[Expr] = ()
+    model: Model, run: Mapping[Symbol, Expr], grid: Mapping[Symbol, Array], watched: Sequence[Expr] = ()
 ) -> Ensemble:
     """Return one orbit for each point of a grid. The watched terms are in `running` symbols."""
     from referee.numeric.orbits.flows import FlowEnsemble
@@ -60,3 +61,25 @@ def ensemble(
     needed = ordered({*model.states, *model.parameters, *mentioned})
     cloud = dict(zip(needed, map(np.array, on_grid(needed, run, grid)), strict=True))
     return (MapEnsemble if model.kind is Kind.MAP else FlowEnsemble)(model, watched, cloud)
+
+
+def late_values(
+    model: Model,
+    run: Mapping[Symbol, Expr],
+    grid: Mapping[Symbol, Array],
+    terms: Sequence[Expr],
+    until: float,
+) -> Array:
+    """Return values by term, moment and grid point: a map's last steps, or a flow's late extremes."""
+    moving = substitution({x: running(x) for x in (model.time, *model.states)})
+    orbits = ensemble(model, run, grid, [moving(term) for term in terms])
+    every, until = np.arange(len(next(iter(grid.values())))), until or _UNTIL[model.kind]
+    if model.kind is Kind.FLOW:
+        orbits.advance(every, 0, 0.75 * until)
+        late = orbits.advance(every, 0.75 * until, until)
+        return np.where(late.defined[:, None], np.stack([late.low, late.high], axis=1), np.nan)[-len(terms) :]
+    start = round(until) - min(_LATE_STEPS, round(until) // 2)
+    if start:
+        orbits.advance(every, 0, start)
+    steps = [orbits.advance(every, t, t + 1) for t in range(start, round(until) + 1)]
+    return np.stack([np.where(step.defined, step.low, np.nan) for step in steps], axis=1)[-len(terms) :]

@@ -1,0 +1,29 @@
+"""`referee explain`."""
+
+from typing import Annotated
+
+from typer import Argument
+
+from referee import defaults
+from referee.commands.options import Budget, Effort, PaperArgument, Seed
+
+ClaimArgument = Annotated[str, Argument(metavar="ID", help="The id of a claim.")]
+
+
+def explain(
+    name: PaperArgument,
+    claim_id: ClaimArgument,
+    seed: Seed = defaults.SEED,
+    budget: Budget = None,
+    effort: Effort = defaults.EFFORT,
+) -> None:
+    """Check one claim, and print its whole argument or witness."""
+    from referee.exploring.explaining import explanation
+    from referee.exploring.outlines import as_text
+    from referee.running.runner import plan, run
+    from referee.theorems import library
+    from referee.theorems.verdicts import Settings
+
+    paper = library.find(name, [claim_id])
+    (result,) = run(plan([paper], [claim_id], Settings(seed, effort), budget), jobs=1)
+    print(as_text(explanation(paper, result)))

@@ -1,0 +1,156 @@
+"""What a referee would first work out by hand about a model."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from sympy import Add, Expr, ImmutableMatrix, Mul
+
+from referee.symbolic import printing
+from referee.symbolic.algebra import factors
+from referee.symbolic.calculus import defined, schwarzian
+from referee.symbolic.equilibria import equilibria
+from referee.symbolic.errors import OutOfReach
+from referee.symbolic.language.lowering import Value
+from referee.symbolic.logic import (
+    FALSE,
+    TRUE,
+    Atom,
+    Form,
+    Relation,
+    Statement,
+    Truth,
+    all_of,
+    at,
+    compare,
+    conjuncts,
+    map_leaves,
+)
+from referee.symbolic.models import Kind, Model, State
+from referee.symbolic.signs import NEGATIVE, POSITIVE, Known, evident, sign_of
+from referee.symbolic.stability import linearly_stable
+from referee.symbolic.terms import UNDEFINED, derivative, substitution
+from referee.symbolic.tidying import gathered, tidied
+from referee.theorems.scenes import Scene
+from referee.theorems.verdicts import Formula, Step
+
+
+def _known(statement: Statement) -> Known:
+    plain = (part for part in conjuncts(statement) if isinstance(part, Atom))
+    return frozenset((atom.difference, atom.relation.signs) for atom in plain)
+
+
+def _plainly(statement: Statement, given: Statement) -> Statement:
+    """Return a statement that is equivalent where `given` holds, without the factors whose sign is known."""
+    known = _known(given)
+
+    def plain(leaf: Atom | Form) -> Statement:
+        if isinstance(leaf, Form) or (found := factors(leaf.difference, known)).number is UNDEFINED:
+            return leaf
+        rest = [base**k for base, k in found.powers if evident(base**k, known) not in (POSITIVE, NEGATIVE)]
+        flips = sum(evident(base**k, known) == NEGATIVE for base, k in found.powers)
+        relation = leaf.relation if sign_of(found.number) * (-1) ** flips >= 0 else leaf.relation.reversed
+        gap = gathered(Mul(*rest)) if found.number != 0 else found.number
+        if (truth := relation.given(evident(gap, known))) is not Truth.UNKNOWN:
+            return TRUE if truth is Truth.TRUE else FALSE
+        return _balanced(gap, relation)
+
+    return map_leaves(statement, plain)
+
+
+def _balanced(gap: Expr, relation: Relation) -> Statement:
+    """Write r - 2 < 0 as r < 2."""
+    right = -Add(*(part for part in Add.make_args(gap) if part.as_coeff_Mul()[0] < 0))
+    left = gap + right
+    return compare(right, relation.reversed, left) if left.is_Rational else compare(left, relation, right)
+
+
+def _printed(value: Value) -> Formula:
+    return Formula(printing.text(value), printing.latex(value))
+
+
+def _equation(name: str, latex: str, value: Expr) -> Step:
+    right = _printed(tidied(value))
+    return Step("", Formula(f"{name} = {right.text}", f"{latex} = {right.latex}"))
+
+
+def _condition(statement: Statement, sometimes: str, always: str, never: str) -> Step:
+    if statement in (TRUE, FALSE):
+        return Step(always if statement == TRUE else never)
+    return Step(sometimes, _printed(statement))
+
+
+def _equilibrium(model: Model, point: State, standing: Statement) -> Step | None:
+    """Describe an equilibrium in the closure of the state space, which holds the extinct states."""
+    inside = all_of(*(domain.closure().contains(x) for x, domain in zip(point, model.domains, strict=True)))
+    exists = _plainly(all_of(*map(defined, point), at(model.defined, model.at(point)), inside), standing)
+    if exists == FALSE:
+        return None
+    remarks = [Step("exists if", _printed(exists))] if exists != TRUE else []
+    jacobian = model.jacobian().applyfunc(substitution(model.at(point)))
+    try:
+        if UNDEFINED in jacobian:
+            raise OutOfReach("the Jacobian has no value there")
+        stable = _plainly(linearly_stable(jacobian, model.kind), all_of(standing, exists))
+        remarks.append(
+            _condition(stable, "linearly stable if", "always linearly stable", "never linearly stable")
+        )
+    except OutOfReach as error:
+        remarks.append(Step(f"no stability condition: {error}"))
+    places = [_printed(Atom(x, Relation.EQUAL, value)) for x, value in zip(model.states, point, strict=True)]
+    where = Formula(", ".join(p.text for p in places), r",\quad ".join(p.latex for p in places))
+    return Step("", where, tuple(remarks))
+
+
+def _period_two(model: Model, standing: Statement) -> Step:
+    """Take the fixed points out of f(f(x)) = x, as far as they are factors."""
+    (x,), (f,) = model.states, model.rules
+    fixed = {base for base, k in factors(f - x).powers if k > 0}
+    twice = factors(model.advance(x, 2) - x)
+    rest = Mul(*(base for base, k in twice.powers if k > 0 and base not in fixed)) * twice.number
+    equation = _plainly(compare(rest, "="), standing)
+    return _condition(
+        equation, "those that are not fixed and have", "every point that is not fixed", "no point"
+    )
+
+
+def _of_one_state(model: Model, standing: Statement) -> Iterator[Step]:
+    (x,), (f,) = model.states, model.rules
+    first, name = derivative(f, x), printing.latex(x)
+    derivatives = {"f": f, "f'": first, "f''": derivative(first, x), "Sf": schwarzian(f, x)}
+    lines = (_equation(f"{sign}({x})", f"{sign}({name})", value) for sign, value in derivatives.items())
+    yield Step("The map, its derivatives and its Schwarzian", because=tuple(lines))
+    if model.autonomous:
+        yield Step("Points of least period 2", because=(_period_two(model, standing),))
+
+
+def _jacobian(matrix: ImmutableMatrix) -> Step:
+    tidy = matrix.applyfunc(tidied)
+    entries = (
+        f"J[{i + 1},{j + 1}] = {printing.text(tidy[i, j])}"
+        for i in range(tidy.rows)
+        for j in range(tidy.cols)
+    )
+    return Step("", Formula("\n".join(entries), f"J = {printing.latex(tidy)}"))
+
+
+def derive(scene: Scene) -> list[Step]:
+    """Return the Jacobian, the equilibria and their stability, and more for a map of one state."""
+    model = scene.model
+    assert model is not None
+    standing = all_of(*(scene.domains[x].contains(x) for x in model.parameters))
+    sections = [
+        Step(
+            f"Jacobian, in the order {', '.join(map(str, model.states))}",
+            because=(_jacobian(model.jacobian()),),
+        )
+    ]
+    if model.autonomous:
+        found = [step for point in equilibria(model) if (step := _equilibrium(model, point, standing))]
+        title = "Equilibria in closed form (there may be others)"
+        sections.append(Step(title, because=tuple(found) or (Step("none was found"),)))
+    else:
+        sections.append(Step("The model depends on t, so no equilibria are sought."))
+    if model.kind is Kind.MAP and len(model.states) == 1:
+        sections += _of_one_state(model, all_of(standing, model.state_space))
+    return sections
