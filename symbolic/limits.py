@@ -21,6 +21,8 @@ COMPUTED_DIGITS = 120_000
 DERIVATIVE_ORDER = 12
 STEPS = 64
 """The k of next(f, k), and the period of a cycle."""
+COMPUTED_STEPS = 1_000_000
+"""The k of after(f, k)."""
 SIZE = 400
 """The N of an indexed family."""
 ORBIT_STEPS = 100_000

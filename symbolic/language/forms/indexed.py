@@ -6,6 +6,8 @@ from collections.abc import Callable, Sequence
 
 from sympy import Add, Expr, ImmutableMatrix, Mul
 
+from referee.symbolic import limits
+from referee.symbolic.computed_terms import LargeDeterminant
 from referee.symbolic.language.lowering import Lowering, Reader, Value, arguments
 from referee.symbolic.language.syntax import Node
 from referee.symbolic.language.vocabulary import BINDERS
@@ -57,6 +59,11 @@ def _entry(lowering: Lowering, node: Node) -> Value:
     return matrix[lowering.whole(row, 1, matrix.rows) - 1, lowering.whole(column, 1, matrix.cols) - 1]
 
 
+def _det(lowering: Lowering, node: Node) -> Value:
+    matrix = lowering.matrix(*arguments(node, "det(m)", 1))
+    return determinant(matrix) if matrix.rows <= limits.MATRIX_ORDER else LargeDeterminant(*matrix)
+
+
 def _charpoly(lowering: Lowering, node: Node) -> Value:
     source, variable = arguments(node, "charpoly(m, z)", 2)
     matrix, z = lowering.matrix(source), lowering.term(variable)
@@ -89,6 +96,6 @@ FORMS: dict[str, Reader] = {
     "matrix": _matrix,
     "entry": _entry,
     "charpoly": _charpoly,
-    "det": lambda lowering, node: determinant(lowering.matrix(*arguments(node, "det(m)", 1))),
+    "det": _det,
     "trace": lambda lowering, node: Add(*lowering.matrix(*arguments(node, "trace(m)", 1)).diagonal()),
 }
