@@ -8,6 +8,8 @@ from referee.symbolic.errors import OutOfReach
 from referee.symbolic.goals import Goal
 from referee.symbolic.logic import is_pointwise
 from referee.theorems.claims import Claim, Paper
+from referee.theorems.computed.deciding import decide_computed, replay_computed
+from referee.theorems.computed.plans import needs_computing
 from referee.theorems.existence import decide_existence, replay_existence
 from referee.theorems.limiting import decide_limits, replay_limits
 from referee.theorems.pointwise import decide_pointwise, replay_pointwise
@@ -20,6 +22,8 @@ def _has_limits(goal: Goal) -> bool:
 
 def decide_goal(goal: Goal, claim: Claim, settings: Settings) -> Finding:
     try:
+        if needs_computing(goal):
+            return decide_computed(goal, settings)
         if goal.is_about_orbits:
             return Finding(Verdict.UNDECIDED, "none", reason="no method applies")
         if _has_limits(goal):
@@ -30,6 +34,8 @@ def decide_goal(goal: Goal, claim: Claim, settings: Settings) -> Finding:
 
 
 def _replay_goal(goal: Goal, finding: Finding) -> bool:
+    if needs_computing(goal):
+        return replay_computed(goal, finding)
     if goal.is_about_orbits:
         return False
     if _has_limits(goal):

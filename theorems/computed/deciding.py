@@ -19,7 +19,7 @@ from referee.numeric.points import Point, truth_at
 from referee.numeric.programs import compile_terms
 from referee.numeric.sampling import sample
 from referee.symbolic.computed_terms import After
-from referee.symbolic.errors import Inconsistency, OutOfReach
+from referee.symbolic.errors import Inconsistency, InputError, OutOfReach
 from referee.symbolic.goals import Goal, read_value
 from referee.symbolic.language.vocabulary import Vocabulary
 from referee.symbolic.logic import Atom, Statement, Truth, at, atoms, judge, symbols_of
@@ -57,7 +57,7 @@ def replay_computed(goal: Goal, finding: Finding) -> bool:
         plan = plan_for(goal)
         chosen = {x: read_value(Vocabulary(), witness[x.name]) for x in plan.free if x.name in witness}
         return len(chosen) == len(plan.free) and _run(Case(plan, chosen)) is _Outcome.FAILS
-    except OutOfReach:
+    except (InputError, OutOfReach):
         return False
 
 
@@ -119,7 +119,8 @@ def _compared(case: Case, *, holds: bool) -> tuple[Comparison, ...]:
     shown = [atom for atom in found if atom_truth(atom) is not contrary][:_SHOWN]
     texts = {atom: [precise.digits(side, 20) for side in pairs[atom]] for atom in shown}
     return tuple(
-        Comparison(formula(_restored(atom, plan)), left, right, holds) for atom, (left, right) in texts.items()
+        Comparison(formula(_restored(atom, plan)), left, right, holds)
+        for atom, (left, right) in texts.items()
     )
 
 
