@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
 from sympy import Expr, Symbol
 
-from referee.numeric.programs import Arithmetic, compile_terms
+from referee.numeric.programs import Arithmetic, Evaluator, compile_terms
 
 Array = NDArray[np.float64]
 
@@ -44,9 +45,15 @@ class Floats:
 FLOATS = cast(Arithmetic[Array], Floats())
 
 
+@lru_cache(maxsize=2048)
+def _evaluator(terms: tuple[Expr, ...]) -> Evaluator[Array]:
+    return Evaluator(compile_terms(terms), FLOATS)
+
+
 def evaluate(terms: Sequence[Expr], values: Mapping[Symbol, Array]) -> list[Array]:
     """Evaluate terms at many points. An undefined value is nan."""
     shape = np.shape(next(iter(values.values()), 0.0))
     with np.errstate(all="ignore"):
-        results = compile_terms(tuple(terms)).run(FLOATS, values)
-    return [np.broadcast_to(result, shape) for result in results]
+        evaluator = _evaluator(tuple(terms))
+        results = evaluator([values[x] for x in evaluator.program.inputs])
+    return [result if result.shape == shape else np.broadcast_to(result, shape) for result in results]

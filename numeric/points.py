@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from functools import cached_property, lru_cache
 
-from flint import arb
+from flint import arb, fmpq
 from sympy import Expr, S, Symbol
 
 from referee.numeric import balls, intervals
 from referee.symbolic import printing
 from referee.symbolic.algebra import factors, learn, simplify
 from referee.symbolic.errors import OutOfReach
-from referee.symbolic.logic import ANY_SIGN, Atom, Signs, Statement, Truth, judge
+from referee.symbolic.logic import ANY_SIGN, Signs, Statement, Truth, atoms, judge
 from referee.symbolic.signs import ZERO
 from referee.symbolic.terms import UNDEFINED, Head, ordered, rewriter, substitution, symbols_in
 
@@ -47,10 +47,22 @@ class Point:
         return {**self.exact, **{x: balls.exact(ball) for x, ball in self._inexact().items()}}
 
     def _inexact(self) -> dict[Symbol, arb]:
-        dependent = [x for x, value in self.exact.items() if symbols_in(value)]
+        return {
+            x: ball for x, ball in self._balls.items() if x not in self.exact or symbols_in(self.exact[x])
+        }
+
+    @cached_property
+    def _balls(self) -> dict[Symbol, arb]:
         with balls.precision(_LADDER[0]):
-            values = balls.evaluate([self.exact[x] for x in dependent], self.enclosed)
-        return {**self.enclosed, **dict(zip(dependent, values, strict=True))}
+            values = {
+                x: arb(fmpq(v.p, v.q)) if v.is_Rational else balls.evaluate([v], self.enclosed)[0]
+                for x, v in self.exact.items()
+            }
+        return {**self.enclosed, **values}
+
+    def enclose(self, terms: Sequence[Expr]) -> list[arb]:
+        with balls.precision(_LADDER[0]):
+            return balls.evaluate(terms, self._balls)
 
     def signs(self, term: Expr) -> Signs:
         """Return the signs that a term may have here: one if it is decided, none if it is undefined."""
@@ -123,7 +135,19 @@ def constant_signs(constant: Expr) -> Signs:
 def truth_at(statement: Statement, point: Point) -> Truth:
     """Judge a pointwise statement rigorously. An atom that is undefined at the point is not true there."""
 
-    def atom_truth(atom: Atom) -> Truth:
-        return atom.relation.given(point.signs(atom.difference))
-
-    return judge(statement, atom_truth)
+    found = atoms(statement)
+    try:
+        rough = dict(
+            zip(found, map(balls.signs, point.enclose([atom.difference for atom in found])), strict=True)
+        )
+    except OutOfReach:
+        rough = dict.fromkeys(found, ANY_SIGN)
+    truth = judge(statement, lambda atom: atom.relation.given(rough[atom]))
+    if truth is not Truth.UNKNOWN:
+        return truth
+    return judge(
+        statement,
+        lambda atom: atom.relation.given(
+            rough[atom] if len(rough[atom]) == 1 else point.signs(atom.difference)
+        ),
+    )

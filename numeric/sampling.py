@@ -37,6 +37,7 @@ Mask = NDArray[np.bool_]
 
 _MOST_CHARTS = 8
 _ROUNDS = 4
+_COMPARISONS = {"<": np.less, "<=": np.less_equal, "!=": np.greater, ">=": np.greater_equal, ">": np.greater}
 
 
 @dataclass(frozen=True)
@@ -122,7 +123,9 @@ def holds(statement: Statement, cloud: Cloud) -> Mask:
             if atom.relation is Relation.EQUAL:
                 table[atom] = np.abs(gap) <= 1e-8 * (1 + np.abs(left))
             else:
-                table[atom] = np.isin(np.sign(gap), sorted(atom.relation.signs))
+                table[atom] = _COMPARISONS[atom.relation.value](
+                    np.abs(gap) if atom.relation is Relation.UNEQUAL else gap, 0
+                )
 
     def combine(part: Statement) -> Mask:
         if isinstance(part, Atom):

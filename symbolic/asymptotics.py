@@ -122,7 +122,7 @@ class Asymptotics:
     def _find_fastest(self, term: Expr) -> tuple[Expr, ...]:
         """Return the subterms that vary most rapidly: `LARGE` or exponentials, each after those inside it."""
         if LARGE not in symbols_in(term) or term == LARGE:
-            return (term,) * (term == LARGE)
+            return (term,) if term == LARGE else ()
         groups = [self._fastest(part) for part in term.args]
         if isinstance(term, Exp) and self._limit(term.args[0]) in INFINITIES:
             groups.append((term,))

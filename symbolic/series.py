@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cmp_to_key
+from typing import Any
 
 from sympy import Expr, S, Symbol
 
@@ -53,7 +54,7 @@ class SeriesArithmetic:
     """The sign of an exponent, or the eventual sign of a coefficient."""
 
     def collect(self, monomials: Iterable[Monomial], *orders: Expr | None) -> Series:
-        rising = cmp_to_key(lambda a, b: self.sign(a - b))
+        rising: Callable[[Expr], Any] = cmp_to_key(self._compare)
         order = min((o for o in orders if o is not None), key=rising, default=None)
         groups: list[list[Expr]] = []
         for exponent, coefficient in sorted(monomials, key=lambda monomial: rising(monomial[0])):
@@ -70,6 +71,9 @@ class SeriesArithmetic:
             if (simple := simplify(coefficient)) != 0:
                 kept.append((exponent, simple))
         return Series(tuple(kept), order)
+
+    def _compare(self, a: Expr, b: Expr) -> int:
+        return self.sign(a - b)
 
     def add(self, *parts: Series) -> Series:
         return self.collect((m for part in parts for m in part.monomials), *(part.order for part in parts))

@@ -37,7 +37,7 @@ def load_point(saved: Mapping[str, Any], symbols: Sequence[Symbol]) -> Point | N
     try:
         names = [f"z{i}" for i in range(1, len(saved["roots"]) + 1)]
         vocabulary = Vocabulary({name: Declaration(Signature(name), Bounds.read("real")) for name in names})
-        values = {x: read_value(vocabulary, saved["values"][x.name]) for x in symbols}
+        values: dict[Symbol, Expr] = {x: read_value(vocabulary, saved["values"][x.name]) for x in symbols}
         owners = {Symbol(name): next(x for x in symbols if values[x] == Symbol(name)) for name in names}
         equations = [read_value(vocabulary, text) for text in saved["equations"]]
         with balls.precision(BITS):

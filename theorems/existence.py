@@ -74,9 +74,9 @@ def decide_existence(goal: Goal, settings: Settings) -> Finding:
     others, hints = [x for x in instance.symbols if x not in goal.exists], goal.hints
     first = find_point(given, others, rng, {x: v for x, v in hints.items() if x in others})
     if first is None:
-        outer = [_parts(part, goal)[0] for part in (goal.assumed, goal.defined)]
+        assumed, defined = (_parts(part, goal)[0] for part in (goal.assumed, goal.defined))
         domains = {x: domain for x, domain in goal.domains.items() if x not in goal.exists}
-        return without_cases(Goal(TRUE, *outer, domains), prover)
+        return without_cases(Goal(TRUE, assumed, defined, domains), prover)
     stated, wanted = _parts(goal.admissible, goal)
     chooser = Chooser(prover, hints)
     proof = chooser.prove(stated, all_of(wanted, goal.conclusion), goal.exists)

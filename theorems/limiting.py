@@ -88,7 +88,8 @@ def _extremes(at_infinity: Asymptotics, term: Expr) -> tuple[Expr, ...]:
 
 def _behaviour(limit: Expr, sign: Callable[[Expr], int]) -> _Behaviour:
     body, x, target, wanted = limit.args
-    at_infinity, sides, preferred = Asymptotics(sign), {}, []
+    at_infinity, preferred = Asymptotics(sign), []
+    sides: dict[int, tuple[Expr, ...]] = {}
     for side in (1,) if target in INFINITIES else (1, -1):
         if at_infinity.sign(approaching(wanted, x, target, side)) == 1:
             preferred.append(side)

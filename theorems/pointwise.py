@@ -91,17 +91,13 @@ class Instance:
             "counterexample",
             witness=self.witness(point),
             values=self.comparisons(point),
-            argument=(
-                Step(
-                    "Exact or ball arithmetic shows that the hypotheses hold there and the claim fails; mpmath agrees."
-                ),
-            ),
+            argument=(Step("The witness is certified in exact or ball arithmetic, and mpmath agrees."),),
             certificate={"kind": "point", **save_point(point)},
         )
 
 
 def left_out(goal: Goal) -> Iterator[Formula]:
-    """Yield the conditions under which a term of the claim has no value, unless the hypotheses exclude them."""
+    """Yield the cases in which a term of the claim has no value, unless the hypotheses exclude them."""
     prover, hypotheses, seen = Prover(_SIDE_WORK // 5), goal.hypotheses, set()
     if sum(map(size, terms_of(goal.admissible))) > 20_000:
         return
@@ -134,44 +130,43 @@ def decide_pointwise(goal: Goal, settings: Settings) -> Finding:
     """Search for a counterexample and for a proof. If both are found, the toolkit has a bug."""
     instance, rng = Instance(goal), np.random.default_rng(settings.seed)
     search = Search(instance.given, instance.claim, instance.symbols, rng, settings.effort)
-    hints = goal.hints
-    point = search.counterexample(hints)
-    prover = Prover(_SIDE_WORK) if point else Prover()
+    point = search.broadly(goal.hints)
     small = (goal.size or 1) <= _LARGEST_PROVED_SIZE or len(goal.domains) <= 12
-    examples = [] if point else search.examples(3 if small else 1)
-    if not point and not examples:
-        examples = list(filter(None, [find_point(instance.given, instance.symbols, rng, hints)]))
-        if not examples:
-            return without_cases(goal, prover)
-    proof = prover.prove(goal.admissible, goal.conclusion) if small else None
+    examples = [point] if point else search.examples(3 if small else 1)
+    if not examples:
+        found = find_point(instance.given, instance.symbols, rng, goal.hints, thoroughly=False)
+        if not found and (empty := without_cases(goal, Prover(_SIDE_WORK))).verdict is Verdict.VACUOUS:
+            return empty
+        if not (found := found or find_point(instance.given, instance.symbols, rng)):
+            return without_cases(goal, Prover())
+        examples = [found]
+    # Exact values tell apart sides that agree to more digits than the search carries.
+    doubtful = next((p for p in examples if point or confirmed(instance.claim, p) is Truth.FALSE), None)
+    if doubtful and truth_at(search.target, doubtful) is Truth.TRUE:
+        point = doubtful
+    prover = Prover()
+    proof = (
+        prover.prove(goal.admissible, goal.conclusion, _SIDE_WORK // 5 if point else _SIDE_WORK)
+        if small
+        else None
+    )
+    if not proof and not point and not (point := search.deeply()) and small:
+        proof = prover.prove(goal.admissible, goal.conclusion)
+    if proof and point:
+        raise Inconsistency(f"the claim was proved, and yet it fails at {instance.witness(point)}")
     if point:
-        if proof:
-            raise Inconsistency(f"the claim was proved, and yet it fails at {instance.witness(point)}")
         return instance.refutation(point)
-    for example in examples:
-        if (
-            confirmed(instance.claim, example) is Truth.FALSE
-            and truth_at(instance.claim, example) is not Truth.TRUE
-        ):
-            reason = "mpmath finds it false at the witness, but neither exact nor ball arithmetic could certify that"
-            if not proof:
-                return Finding(
-                    Verdict.SUSPECT,
-                    "counterexample",
-                    reason,
-                    instance.witness(example),
-                    instance.comparisons(example),
-                )
-            raise Inconsistency(
-                f"the claim was proved, and yet mpmath finds it false at {instance.witness(example)}"
-            )
-    evidence, gaps = (search.survey.summary(),), tuple(left_out(goal))
+    if doubtful and truth_at(instance.claim, doubtful) is not Truth.TRUE:
+        reason = "mpmath finds it false at the witness, but exact and ball arithmetic could not certify that"
+        witness, values = instance.witness(doubtful), instance.comparisons(doubtful)
+        if proof:
+            raise Inconsistency(f"the claim was proved, and yet mpmath finds it false at {witness}")
+        return Finding(Verdict.SUSPECT, "counterexample", reason, witness, values)
+    evidence, gaps = (search.survey.summary(),) * bool(search.survey.cases), tuple(left_out(goal))
     if proof:
         return Finding(Verdict.PROVED, method_of(proof), argument=(proof,), evidence=evidence, left_out=gaps)
-    if not search.survey.cases:
-        return Finding(
-            Verdict.UNDECIDED, "search", reason=f"no case could be evaluated, and {prover.obstacle}"
-        )
+    if not evidence:
+        return Finding(Verdict.UNDECIDED, "search", reason=f"too few cases were found, and {prover.obstacle}")
     reason = (
         f"no proof was found: {prover.obstacle}"
         if small

@@ -1,4 +1,4 @@
-"""Proofs that a solution exists: by a formula for it, by a change of sign, or by eliminating the quantifier."""
+"""Proofs that a solution exists: by a formula, by a change of sign, or by quantifier elimination."""
 
 from __future__ import annotations
 

@@ -14,9 +14,10 @@ from referee.numeric.points import Point, constant_signs, truth_at
 from referee.numeric.ranges import constant_bound
 from referee.numeric.rationals import closed_forms
 from referee.symbolic.errors import OutOfReach
-from referee.symbolic.logic import Statement, Truth, all_of, atoms, compare, conjuncts, symbols_of, terms_of
+from referee.symbolic.logic import Statement, Truth, atoms, compare, terms_of
 from referee.symbolic.solving import solve_for
 from referee.symbolic.terms import INFINITIES, Arbitrary, contains, derivative, substitute
+from referee.theorems.proving.boxes import OPERATIONS_PER_UNIT, numerical
 from referee.theorems.proving.ends import DISTANCE, End
 from referee.theorems.proving.problems import Helper, Problem
 from referee.theorems.verdicts import Step
@@ -27,7 +28,7 @@ _MOST_CUTS = 12
 
 def _is_below(a: Expr, b: Expr) -> bool:
     if a in INFINITIES or b in INFINITIES:
-        return a != b and (a == S.NegativeInfinity or b == S.Infinity)
+        return bool(a != b and (a == S.NegativeInfinity or b == S.Infinity))
     return constant_signs(b - a) == {1}
 
 
@@ -70,18 +71,16 @@ class _Line:
         start, stop = self.clear_near(lower, 1), self.clear_near(upper, -1)
         if start is None or stop is None:
             return False
-        if not _is_below(start, stop) and _is_below(stop, start):
+        if _is_below(stop, start):
             return True
         with balls.precision(256):
-            between = Interval.of(balls.enclose(start).union(balls.enclose(stop)))
-            between = (
-                Interval(balls.enclose(start).lower(), balls.enclose(stop).upper())
-                if _is_below(start, stop)
-                else between
+            first, last = balls.enclose(start), balls.enclose(stop)
+            between = Interval(first.min(last).lower(), first.max(last).upper())
+        for most in (200, 3000):
+            paving = pave(
+                self.statement, {self.x: between}, most, 256, self.helper.left * OPERATIONS_PER_UNIT
             )
-        for most in (300, 3000):
-            paving = pave(self.statement, {self.x: between}, most, bits=256)
-            self.helper.spend(paving.boxes // 2)
+            self.helper.spend(paving.operations // OPERATIONS_PER_UNIT)
             self.boxes += paving.boxes
             if not paving.left or paving.possible:
                 return not paving.left
@@ -113,17 +112,12 @@ def cut_and_pave(helper: Helper, problem: Problem) -> Step | None:
             lower = end
         if 1 not in relation.signs and _is_below(end, upper):
             upper = end
-    as_typed = [
-        p
-        for p in conjuncts(problem.original)
-        if symbols_of(p) == (x,) and not any(contains(t, Arbitrary) for t in terms_of(p))
-    ]
-    line = _Line(helper, problem, x, all_of(*as_typed, problem.statement))
+    line = _Line(helper, problem, x, numerical(problem))
     if not (line.clear_point(lower) and line.clear_point(upper)):
         return None
-    if _is_below(lower, upper) or not constant_signs(upper - lower) <= {-1, 0}:
-        if not line.clear(lower, upper):
-            return None
+    empty = lower not in INFINITIES and upper not in INFINITIES and 1 not in constant_signs(upper - lower)
+    if not empty and not line.clear(lower, upper):
+        return None
     ends = [compare(x, "=", point) for point in (lower, *line.cuts, upper) if point not in INFINITIES]
     return step(
         "Beside each end and each point of contact, the signs of derivatives settle it; "

@@ -104,4 +104,4 @@ def quickly(helper: Helper, problem: Problem) -> Step | None:
 
 
 def patiently(helper: Helper, problem: Problem) -> Step | None:
-    return _decide(helper, problem, 8000) if helper.depth else None
+    return _decide(helper, problem, min(6000, helper.left // 2 + 1))

@@ -81,8 +81,8 @@ class Knowledge:
         found = factors(term, self.known)
         if found.number is UNDEFINED:
             return frozenset()
-        each = (power(self.plain_signs(base), k) for base, k in found.powers)
-        return signs & reduce(product, each, frozenset({sign_of(found.number)}))
+        each = [power(self.plain_signs(base), k) for base, k in found.powers]
+        return signs & reduce(product, [evident(found.number), *each])
 
     def reduced(self, atom: Atom | Form) -> Statement:
         """Return what an atom says about those of its factors whose signs are not known."""
@@ -129,15 +129,15 @@ class Knowledge:
             by_power = coefficients(atom.difference, x)
             linear = set(by_power) - {0} == {1} and not any(x in symbols_in(c) for c in by_power.values())
             if x in found and linear and (slope := self.plain_signs(by_power[1])) in ({1}, {-1}):
-                self._bound(x, product(atom.relation.signs, slope), self.range(-by_power.get(0, S.Zero) / by_power[1]))
+                self._bound(
+                    x, product(atom.relation.signs, slope), self.range(-by_power.get(0, S.Zero) / by_power[1])
+                )
 
     def _bound(self, x: Symbol, sides: Signs, level: Interval) -> None:
         """Narrow the range of x, given the signs that x - level may have."""
         apart = 0 not in total(level.signs, sides)
         lower, upper = -INFINITY if -1 in sides else level.lower, INFINITY if 1 in sides else level.upper
         self.box[x] = self.box.get(x, REALS).meet(Interval(lower, upper, apart))
-
-
 
 
 @dataclass(frozen=True, eq=False)
@@ -200,7 +200,9 @@ def _merged(statement: Statement) -> Statement:
     for part in conjuncts(statement):
         key = part.difference if isinstance(part, Atom) else part
         signs[key] = signs.pop(key, ANY_SIGN) & (part.relation.signs if isinstance(part, Atom) else ANY_SIGN)
-    return all_of(*(key if isinstance(key, Statement) else having(key, allowed) for key, allowed in signs.items()))
+    return all_of(
+        *(key if isinstance(key, Statement) else having(key, allowed) for key, allowed in signs.items())
+    )
 
 
 class Helper(Protocol):
@@ -208,6 +210,8 @@ class Helper(Protocol):
 
     depth: int
     """How many more levels of lemmas a method may start."""
+    left: int
+    """How much work remains."""
 
     def refute(self, statement: Statement) -> Step | None: ...
     def lemma(self, given: Statement, claim: Statement, *, free: bool = False) -> Step | None: ...

@@ -30,11 +30,11 @@ from referee.symbolic.logic import (
 )
 from referee.symbolic.terms import Arbitrary, contains, size
 from referee.theorems.proving import boxes, line, monotony, polynomial, splitting, substituting
-from referee.theorems.proving.problems import Method, having, normalise
+from referee.theorems.proving.problems import Method, having, is_algebraic, normalise
 from referee.theorems.verdicts import Step
 from referee.theorems.wording import step
 
-WORK = 40_000
+WORK = 30_000
 """The default budget of one proof. A unit is about a quarter of a millisecond."""
 
 _FIRST: tuple[Method, ...] = (substituting.plain_equation, polynomial.quickly)
@@ -79,7 +79,7 @@ class Prover:
         self.depth = _DEPTH
         self.obstacle = ""
         """What stopped the last proof that failed."""
-        self._left = self._nesting = 0
+        self.left = self._nesting = self._most_tried = 0
         self._settled: dict[Statement, Step] = {}
         self._failed: dict[Statement, int] = {}
 
@@ -104,8 +104,11 @@ class Prover:
         """Show that a statement is true at no point."""
         if not is_pointwise(statement):
             raise ValueError("the prover takes only pointwise statements")
-        self._left, self.depth, self._nesting = work or self.work, _DEPTH, 0
+        self.left, self.depth, self._nesting = work or self.work, _DEPTH, 0
         self.obstacle = "no method applies to it"
+        # What failed with little work allowed may succeed with more.
+        if self.left > self._most_tried:
+            self._failed, self._most_tried = {}, self.left
         try:
             return self.refute(statement)
         except _Exhausted:
@@ -117,8 +120,8 @@ class Prover:
         return next((s for s in (1, -1, 0) if self.prove(given, having(term, frozenset({s})), work)), None)
 
     def spend(self, work: int) -> None:
-        self._left -= work
-        if self._left < 0:
+        self.left -= work
+        if self.left < 0:
             raise _Exhausted
 
     def refute(self, statement: Statement) -> Step | None:
@@ -139,11 +142,21 @@ class Prover:
             return None
         outermost = self.depth == _DEPTH
         middle = (splitting.cases_of_claim,) if splitting.needs_cases(problem) else _THEN
+        if middle is _THEN and outermost and all(is_algebraic(term) for term in terms_of(key)):
+            middle = (
+                substituting.any_equation,
+                splitting.fewer_symbols,
+                substituting.scale,
+                polynomial.patiently,
+                *middle,
+            )
         # The entry also keeps a method from coming back to a problem that is still open.
         self._failed[key] = self.depth
         self._nesting += 1
         try:
-            for method in (*_FIRST, *middle, *(_LAST if outermost else ())):
+            for method in dict.fromkeys(
+                (*_FIRST, *middle, *(_LAST if outermost and middle[-1] is _THEN[-1] else ()))
+            ):
                 try:
                     if proof := method(self, problem):
                         self._settled[key] = proof
@@ -182,7 +195,7 @@ class Prover:
         """Say whether a claim survives a few sampled points. This only steers the search for a proof."""
         if any(contains(term, Arbitrary) for term in terms_of(all_of(given, claim))):
             return True
-        self._left -= 10
+        self.left -= 10
         symbols, found = symbols_of(given, claim), atoms(claim)
         if not symbols:
             return True

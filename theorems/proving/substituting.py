@@ -5,14 +5,14 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterator
 
-from sympy import Expr, S, Symbol
+from sympy import Add, Expr, Matrix, Mul, S, Symbol
 
-from referee.symbolic.algebra import coefficients
+from referee.symbolic.algebra import coefficients, expand
 from referee.symbolic.calculus import defined
-from referee.symbolic.logic import FALSE, Atom, Relation, Statement, all_of, at, atoms, compare, conjuncts
+from referee.symbolic.logic import Atom, Relation, Statement, all_of, at, atoms, compare
 from referee.symbolic.rings import leaves
-from referee.symbolic.signs import NONZERO, ZERO
-from referee.symbolic.terms import Arbitrary, Branching, Exp, Head, Root, ordered, size, symbols_in
+from referee.symbolic.signs import NONZERO, POSITIVE, ZERO
+from referee.symbolic.terms import Arbitrary, Branching, Exp, Head, Root, ordered, size, subterms, symbols_in
 from referee.theorems.proving.isolating import isolate
 from referee.theorems.proving.problems import Helper, Problem, is_algebraic, normalise
 from referee.theorems.verdicts import Step
@@ -38,11 +38,22 @@ def _solutions(problem: Problem) -> Iterator[tuple[Atom, Expr, Expr]]:
 
 def _eliminate(helper: Helper, problem: Problem, *, plain: bool) -> Step | None:
     inside = _symbols_inside(problem.statement)
-    options = sorted(_solutions(problem), key=lambda o: (bool(symbols_in(o[2])) and o[1] in inside, size(o[2])))
+    options = sorted(
+        _solutions(problem), key=lambda o: (bool(symbols_in(o[2])) and o[1] in inside, size(o[2]))
+    )
     for atom, unknown, value in options[:1]:
-        if plain and symbols_in(value) and unknown.is_Symbol and not (is_algebraic(value) and unknown not in inside):
+        if (
+            plain
+            and symbols_in(value)
+            and unknown.is_Symbol
+            and not (is_algebraic(value) and unknown not in inside)
+        ):
             return None
-        ranged = unknown.values.contains(value) if isinstance(unknown, Arbitrary) and not any(unknown.orders) else all_of()
+        ranged = (
+            unknown.values.contains(value)
+            if isinstance(unknown, Arbitrary) and not any(unknown.orders)
+            else all_of()
+        )
         rest = all_of(defined(value), ranged, at(problem.without(atom), {unknown: value}))
         if proof := helper.refute(rest):
             return step("Substitute", Atom(unknown, Relation.EQUAL, value), proof)
@@ -65,7 +76,9 @@ def _symbols_inside(statement: Statement) -> set[Symbol]:
 
 def _difficulty(statement: Statement) -> tuple[int, int, int]:
     hard = [atom.difference for atom in atoms(statement) if not is_algebraic(atom.difference)]
-    factors = [part for term in hard for part in (term.args if term.is_Mul else [term]) if not is_algebraic(part)]
+    factors = [
+        part for term in hard for part in (term.args if term.is_Mul else [term]) if not is_algebraic(part)
+    ]
     functions = [leaf for leaf in leaves(*factors) if isinstance(leaf, Head) and symbols_in(leaf)]
     widest = max((len(symbols_in(part)) for part in factors), default=0)
     return widest, len(_symbols_inside(statement)), sum(2 if isinstance(f, Root) else 1 for f in functions)
@@ -89,14 +102,46 @@ def change_variable(helper: Helper, problem: Problem) -> Step | None:
     for term in itertools.islice(dict.fromkeys(_new_variables(problem)), 16):
         side = problem.knowledge.signs(term)
         ranged = all_of() if len(side) == 3 or not side else compare(fresh, Relation.of(side))
-        naming = normalise(all_of(*(a for a in problem.atoms if is_algebraic(a.difference)), ranged, compare(fresh, "=", term)))
+        naming = normalise(
+            all_of(
+                *(a for a in problem.atoms if is_algebraic(a.difference)), ranged, compare(fresh, "=", term)
+            )
+        )
         for atom, x in itertools.product(naming.atoms[-1:], ordered(symbols_in(term))):
             helper.spend(3)
-            if (found := isolate(atom, x, naming.knowledge)) and found[0] == ZERO and fresh in symbols_in(found[1]):
+            if (
+                (found := isolate(atom, x, naming.knowledge))
+                and found[0] == ZERO
+                and fresh in symbols_in(found[1])
+            ):
                 changed = all_of(ranged, defined(found[1]), at(problem.statement, {x: found[1]}))
-                options.append((_difficulty(normalise(changed).statement), size(found[1]), changed, x, found[1]))
+                options.append(
+                    (_difficulty(normalise(changed).statement), size(found[1]), changed, x, found[1])
+                )
     options.sort(key=lambda option: option[:2])
     for difficulty, _, changed, x, value in options[:2]:
         if difficulty < _difficulty(problem.statement) and (proof := helper.refute(changed)):
             return step("Change the variable:", Atom(x, Relation.EQUAL, value), proof)
+    return None
+
+
+def scale(helper: Helper, problem: Problem) -> Step | None:
+    """Set one positive symbol to 1, where scaling some symbols by a common factor changes no sign."""
+    terms = [part for atom in atoms(problem.statement) for part in Mul.make_args(atom.difference)]
+    symbols = problem.symbols
+    rational = all(map(is_algebraic, terms))
+    if not 1 < len(symbols) <= 12 or not rational or any(p.is_Pow and p.exp < 0 for p in subterms(*terms)):
+        return None
+    # Weights w such that all the monomials of each factor have the same weighted degree.
+    rows = []
+    for term in terms:
+        first, *others = (
+            [m.as_powers_dict().get(x, 0) for x in symbols] for m in Add.make_args(expand(term))
+        )
+        rows += [[a - b for a, b in zip(other, first, strict=True)] for other in others]
+    for weights in Matrix(len(rows), len(symbols), [entry for row in rows for entry in row]).nullspace():
+        for x, weight in zip(symbols, weights, strict=True):
+            if weight != 0 and problem.knowledge.plain_signs(x) == POSITIVE:
+                proof = helper.refute(at(problem.statement, {x: S.One}))
+                return proof and step("By homogeneity, take", compare(x, "=", 1), proof)
     return None

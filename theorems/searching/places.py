@@ -125,5 +125,5 @@ def solver_points(statement: Statement, symbols: Sequence[Symbol]) -> Iterator[d
         pass
     if 0 < len(symbols_of(statement)) <= 3:
         box = {x: problem.knowledge.box.get(x, REALS) for x in symbols}
-        for left in pave(statement, box, 400).left[:2]:
+        for left in pave(statement, box, 400, operations=40_000).left[:2]:
             yield {x: balls.exact((box | dict(left))[x].middle()) for x in symbols}

@@ -50,16 +50,31 @@ class Search:
         self._cost = len(self.survey.program.operations) + len(self.symbols)
         self._count = max(24, min(_CASES, _OPERATIONS // (self._cost + 1))) * effort if symbols else 1
 
+    def broadly(self, hints: Mapping[Symbol, Expr]) -> Point | None:
+        """Search at the hints, at random and special points, and along the edges."""
+        return self._first(self._stages(hints))
+
+    def deeply(self) -> Point | None:
+        """Go on with local minimisation, the solvers' suggestions, and values beyond the range of floats."""
+        smooth = any(atom.relation is not Relation.EQUAL for atom in atoms(self.claim)) and self._cost <= 3000
+        starts = [
+            s for _, s in self.survey.tightest[:2] if smooth and 0 < len(s.free) <= 8 and not s.chart.implicit
+        ]
+        reached = (self._near(s.chart, places.descend(self.given, self.claim, s)) for s in starts)
+        return self._first(reached) or self._exact_points()
+
     def counterexample(self, hints: Mapping[Symbol, Expr] | None = None) -> Point | None:
-        """Search everywhere, and return the first counterexample that is certified."""
-        for leads in self._stages(hints or {}):
+        return self.broadly(hints or {}) or self.deeply()
+
+    def _first(self, stages: Iterable[Iterable[Lead]]) -> Point | None:
+        for leads in stages:
             try:
-                for lead in itertools.islice(leads, 4 if self._cost < 2000 else 2):
+                for lead in itertools.islice(leads, 3 if self._cost < 2000 else 2):
                     if point := realise(self.target, lead, self.denial):
                         return point
             except (OutOfReach, OverflowError):
                 continue
-        return self._exact_points()
+        return None
 
     def examples(self, count: int) -> list[Point]:
         """Return certified points that meet the hypotheses, from among those that the search has seen."""
@@ -84,14 +99,8 @@ class Search:
             yield self._look(self.target, max(16, count // 8))
         for span in (12, 100):
             yield self._look(given, max(8, count // 8), span)
-        if self._cost > 3000:
-            return
-        for edge in dict.fromkeys(places.edges(given, self.claim)):
+        for edge in dict.fromkeys(places.edges(given, self.claim) if self._cost <= 3000 else ()):
             yield self._look(all_of(given, edge), 12)
-        only_equations = all(atom.relation is Relation.EQUAL for atom in atoms(self.claim))
-        for _, start in [] if only_equations else self.survey.tightest[:2]:
-            if 0 < len(start.free) <= 8 and not start.chart.implicit:
-                yield self._near(start.chart, places.descend(given, self.claim, start))
 
     def _look(self, statement: Statement, count: int, span: float = 3) -> Iterator[Lead]:
         for chart, cloud in sample_charts(statement, self.symbols, count, self.rng, span, tries=1):

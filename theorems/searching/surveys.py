@@ -64,7 +64,7 @@ class Survey:
                 spread = max((abs(math.log10(abs(v))) for v in row if v), default=0)
                 if truth is Truth.FALSE:
                     suspects.append((spread - math.log10(min(max(-room, 1e-300), 0.01)), lead))
-                elif self._can_fail_by_touching and room < _TIGHT:
+                elif self._can_fail_by_touching and room < _TIGHT and (spread < 5 or room == 0):
                     suspects.append((1000 + spread, lead))
                 if truth is not Truth.FALSE and all(result.is_finite() for result in results):
                     self._record(lead, room, spread)

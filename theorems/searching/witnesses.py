@@ -15,7 +15,7 @@ from referee.numeric.roots import certify_root
 from referee.numeric.sampling import Chart
 from referee.symbolic.calculus import defined
 from referee.symbolic.logic import ANY_SIGN, And, Atom, Or, Statement, Truth, all_of, atoms, judge
-from referee.symbolic.terms import substitute, substitution, symbols_in
+from referee.symbolic.terms import substitute, symbols_in
 
 _PLAINEST = tuple(map(Rational, ("1", "2", "1/2", "-1", "3", "0")))
 _VISIBLE = 1e-2
@@ -51,11 +51,9 @@ def margin(statement: Statement, sides: Mapping[Atom, tuple[arb, arb]]) -> float
 
 
 def _margin_at(statement: Statement, point: Point) -> float:
-    found, put = atoms(statement), substitution(point.exact)
+    found = atoms(statement)
+    values = point.enclose([side for atom in found for side in (atom.left, atom.right)])
     with balls.precision(256):
-        values = balls.evaluate(
-            [put(side) for atom in found for side in (atom.left, atom.right)], point.enclosed
-        )
         return margin(statement, dict(zip(found, zip(values[::2], values[1::2], strict=True), strict=True)))
 
 
@@ -112,7 +110,7 @@ def _certified(statement: Statement, lead: Lead, given: Mapping[Symbol, Expr]) -
         return None
     if point is None or any(x.is_integer and not point.exact.get(x, S.Half).is_Integer for x in lead.values):
         return None
-    exists = all_of(*map(defined, point.exact.values()))
+    exists = all_of(*(defined(value) for value in point.exact.values() if not value.is_Rational))
     return point if truth_at(all_of(exists, statement), point) is Truth.TRUE else None
 
 
