@@ -200,6 +200,11 @@ def _faces_in_domain(model: Model) -> list[tuple[Symbol, ...]]:
     ]
 
 
+def _may_have_cycles(face: Model, period: int) -> bool:
+    stands_still = all(map(equilibria.is_identically_zero, face.drift))
+    return UNDEFINED not in face.rules and (period == 1 or not stands_still)
+
+
 def census(
     model: Model,
     period: int,
@@ -217,7 +222,7 @@ def census(
         for absent in _faces_in_domain(model):
             if len(absent) == len(model.states):
                 complete &= period > 1 or any(cycle.absent == absent for cycle in found)
-            elif complete and UNDEFINED not in model.on_face(absent).rules:
+            elif complete and _may_have_cycles(model.on_face(absent), period):
                 exclusion = _Exclusion(model, absent, period, found)
                 complete, boxes = exclusion.run(budget - boxes), boxes + exclusion.boxes
     wanted = [cycle for cycle in found if cycle.period == period]

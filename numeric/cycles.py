@@ -260,7 +260,7 @@ def find_cycles(model: Model, period: int, rng: np.random.Generator, starts: int
     """
     found = [exact_cycle(model, point, 1) for point in equilibria.equilibria(model)] if period == 1 else []
     failures = 0
-    for orbit in rough_cycles(model, period, rng, starts):
+    for orbit in rough_cycles(model, period, rng, starts) if starts else ():
         if failures < _MOST_FAILURES or not orbit.all():
             found.append(certify_orbit(model, orbit))
             failures += found[-1] is None

@@ -15,7 +15,7 @@ from referee.symbolic.terms import Opaque
 class CycleCount(Opaque):
     """The number of orbits of one least period within the states' domains, which may be infinite.
 
-    The arguments are the period, and the names of the states that are zero on the cycles counted.
+    The arguments are the period, and the names of the states that are absent from the model counted in.
     """
 
     name = "cycles"
@@ -29,8 +29,9 @@ class CycleCount(Opaque):
     def period(self) -> int:
         return int(self.args[0])
 
-    def absent(self, model: Model) -> tuple[Symbol, ...]:
-        return tuple(x for x in model.states if Str(x.name) in self.args[1:])
+    def restrict(self, model: Model) -> Model:
+        """Return the model whose cycles are counted."""
+        return model.on_face([x for x in model.states if Str(x.name) in self.args[1:]])
 
     def _inside(self) -> str:
         return ", ".join([str(self.period), *(f"{name} = 0" for name in self.args[1:])])

@@ -1,8 +1,8 @@
 """Pointwise conditions for an equilibrium of an autonomous model to be, or not be, asymptotically stable.
 
 Stability is relative to the closed domain: at an edge, only starts on the inner side count. A point outside
-the closed domain is judged from all sides. Every condition is sufficient, and is false where it has no value,
-so that its negation is a necessary condition for the opposite.
+the closed domain is judged from all sides. `stable_if` and `unstable_if` are sufficient, and are false where
+they have no value, so that the negation of each is a necessary condition for the opposite.
 """
 
 from __future__ import annotations
@@ -40,7 +40,7 @@ _MOST_STATES_ON_BOUNDARY = 4
 
 
 @dataclass(frozen=True)
-class Test:
+class LocalTest:
     name: str
     stable: Statement = FALSE
     unstable: Statement = FALSE
@@ -77,7 +77,7 @@ def _clear_of_ends(model: Model, point: State, moving: list[int] | None = None) 
     return at(all_of(*(compare(x, "!=", end) for x, end in ends)), model.at(point))
 
 
-def _has_room(model: Model, point: State) -> Statement:
+def has_room(model: Model, point: State) -> Statement:
     """Return a condition under which the starts that count fill open sets arbitrarily near the point."""
     if model.is_box:
         return all_of(*(compare(d.lower, "<", d.upper) for d in model.domains if d.has_lower and d.has_upper))
@@ -92,20 +92,20 @@ def _has_room(model: Model, point: State) -> Statement:
     return any_of(*options)
 
 
-def _linear_test(model: Model, point: State) -> Test:
+def _linear_test(model: Model, point: State) -> LocalTest:
     """The starts that stay near a linearly unstable point lie on a surface, which holds no open set."""
     jacobian = jacobian_at(model, point)
-    return Test(
-        "Jury conditions" if model.kind is Kind.MAP else "Routh–Hurwitz conditions",
+    return LocalTest(
+        "the Jury conditions" if model.kind is Kind.MAP else "the Routh–Hurwitz conditions",
         linearly_stable(jacobian, model.kind),
-        all_of(_has_room(model, point), linearly_unstable(jacobian, model.kind)),
+        all_of(has_room(model, point), linearly_unstable(jacobian, model.kind)),
     )
 
 
-def _centre_test(name: str, model: Model, point: State, pivot: int, order: int) -> Test:
+def _centre_test(name: str, model: Model, point: State, pivot: int, order: int) -> LocalTest:
     motion = centre(model, point, pivot, order)
     if motion is None:
-        return Test(name)
+        return LocalTest(name)
     domain, value = model.domains[pivot], point[pivot]
     if model.is_box and is_invariant(model, model.states[pivot], value):
         # The plane through the point separates the two sides, so a side beyond an end is never visited.
@@ -116,12 +116,12 @@ def _centre_test(name: str, model: Model, point: State, pivot: int, order: int) 
         stable = all_of(motion.moves(1, "<"), motion.moves(-1, "<"))
         leaves = motion.moves(1, ">"), motion.moves(-1, ">")
         unstable = any_of(all_of(*leaves), all_of(_clear_of_ends(model, point), any_of(*leaves)))
-    return Test(
-        name, all_of(motion.applies, stable), all_of(motion.applies, _has_room(model, point), unstable)
+    return LocalTest(
+        name, all_of(motion.applies, stable), all_of(motion.applies, has_room(model, point), unstable)
     )
 
 
-def _line_test(model: Model, point: State) -> Test:
+def _line_test(model: Model, point: State) -> LocalTest:
     """An equilibrium on a line of equilibria attracts none of the others."""
     indices = range(len(point))
     directions = [{i: 1} for i in indices] + [
@@ -132,10 +132,10 @@ def _line_test(model: Model, point: State) -> Test:
         along = substitution(model.at([point[i] + direction.get(i, 0) * DISTANCE for i in indices]))
         if all(is_identically_zero(along(term)) for term in model.drift):
             options.append(_clear_of_ends(model, point, list(direction)))
-    return Test("line of equilibria", unstable=any_of(*options))
+    return LocalTest("a line of equilibria", unstable=any_of(*options))
 
 
-def _volume_test(model: Model, point: State) -> Test:
+def _volume_test(model: Model, point: State) -> LocalTest:
     """Nothing attracts an open set if volume is preserved, in the states or in the species' logarithms."""
     options = []
     for species in dict.fromkeys([(), vanishing(model)]):
@@ -147,10 +147,10 @@ def _volume_test(model: Model, point: State) -> Test:
         )
         if is_identically_zero(change):
             options.append(all_of(*(compare(model.at(point)[x], "!=") for x in species)))
-    return Test("preserved volume", unstable=all_of(_has_room(model, point), any_of(*options)))
+    return LocalTest("preserved volume", unstable=all_of(has_room(model, point), any_of(*options)))
 
 
-def _boundary_tests(model: Model, point: State) -> Iterator[Test]:
+def _boundary_tests(model: Model, point: State) -> Iterator[LocalTest]:
     """Yield the tests for where the linear part decides nothing."""
     for test in (_line_test, _volume_test):
         with suppress(OutOfReach):
@@ -159,23 +159,23 @@ def _boundary_tests(model: Model, point: State) -> Iterator[Test]:
         return
     for pivot in range(len(point)):
         with suppress(OutOfReach):
-            yield _centre_test("first nonlinear term", model, point, pivot, 5 if len(point) == 1 else 3)
+            yield _centre_test("the first nonlinear term", model, point, pivot, 5 if len(point) == 1 else 3)
         with suppress(OutOfReach):
             if model.kind is Kind.MAP:
                 flips = compare(simplify(determinant(jacobian_at(model, point) + model.jacobian() ** 0)), "=")
                 if flips != FALSE:
-                    twice = _centre_test("Schwarzian test", model.iterate(2), point, pivot, 3)
-                    yield Test(twice.name, all_of(flips, twice.stable), all_of(flips, twice.unstable))
+                    twice = _centre_test("the Schwarzian at multiplier -1", model.iterate(2), point, pivot, 3)
+                    yield LocalTest(twice.name, all_of(flips, twice.stable), all_of(flips, twice.unstable))
 
 
 @lru_cache(maxsize=256)
-def tests(model: Model, point: State, *, boundary: bool = True) -> tuple[Test, ...]:
+def local_tests(model: Model, point: State, *, boundary: bool = True) -> tuple[LocalTest, ...]:
     """Return the tests, each good at an equilibrium where the rules are smooth. The linear one is first."""
     found = []
     with suppress(OutOfReach):
         found.append(_linear_test(model, point))
     found += _boundary_tests(model, point) if boundary else ()
-    return tuple(Test(test.name, total(test.stable), total(test.unstable)) for test in found)
+    return tuple(found)
 
 
 def _at_point(statement: Statement, model: Model, point: State) -> Statement:
@@ -199,7 +199,7 @@ def is_regular(model: Model, point: State) -> Statement:
 
 
 def stable_if(model: Model, point: State, *, boundary: bool = True) -> Statement:
-    passes = any_of(*(test.stable for test in tests(model, point, boundary=boundary)))
+    passes = any_of(*(total(test.stable) for test in local_tests(model, point, boundary=boundary)))
     return all_of(*_drift_is("=", model, point), is_regular(model, point), passes)
 
 
@@ -210,5 +210,5 @@ def moves(model: Model, point: State) -> Statement:
 
 def unstable_if(model: Model, point: State, *, boundary: bool = True) -> Statement:
     """Return a condition under which a point is not an asymptotically stable equilibrium."""
-    fails = any_of(*(test.unstable for test in tests(model, point, boundary=boundary)))
+    fails = any_of(*(total(test.unstable) for test in local_tests(model, point, boundary=boundary)))
     return any_of(moves(model, point), all_of(is_regular(model, point), fails))

@@ -66,6 +66,11 @@ class Model:
         return all_of(*(domain.contains(x) for x, domain in zip(self.states, self.domains, strict=True)))
 
     @property
+    def is_numeric(self) -> bool:
+        """Whether the states and the time are its only symbols, in the domains too."""
+        return not self.parameters and not any(d.symbols.difference(self.states) for d in self.domains)
+
+    @property
     def is_box(self) -> bool:
         """Whether each state's domain is independent of the other states."""
         return not any(domain.symbols.intersection(self.states) for domain in self.domains)

@@ -45,9 +45,10 @@ def _generic_margins(degree: int, kind: Kind) -> tuple[tuple[Symbol, ...], tuple
     hurwitz = Matrix(
         degree, degree, lambda i, j: coefficients[2 * j - i + 1] if 0 <= 2 * j - i + 1 <= degree else 0
     )
-    minors = [hurwitz[:k, :k].to_DM().det() for k in range(degree - 1, 1, -2)]
-    margins = [*coefficients, *(minor.as_expr() for minor in minors)]
-    return names, tuple(margin.as_content_primitive()[1] for margin in margins if margin != 1)
+    minors = [hurwitz[:k, :k].to_DM().det().as_expr() for k in range(degree - 1, 1, -2)]
+    # The largest minor goes last. For a quadratic it is the middle coefficient.
+    found = [coefficients[0], *coefficients[2:], coefficients[1], *reversed(minors)]
+    return names, tuple(margin.as_content_primitive()[1] for margin in found if margin != 1)
 
 
 def margins(polynomial: Sequence[Expr], kind: Kind) -> list[Expr]:
@@ -57,13 +58,18 @@ def margins(polynomial: Sequence[Expr], kind: Kind) -> list[Expr]:
 
     >>> trace, det = symbols("trace det")
     >>> [margin.expand() for margin in margins([1, -trace, det], Kind.MAP)]
-    [det + trace + 1, 1 - det, det - trace + 1]
+    [det + trace + 1, det - trace + 1, 1 - det]
     """
     if len(polynomial) == 1:
         return []
     names, generic = _generic_margins(len(polynomial) - 1, kind)
     put = substitution(dict(zip(names, map(simplify, polynomial[1:]), strict=True)))
     return [simplify(put(margin)) for margin in generic]
+
+
+def pair_margin(polynomial: Sequence[Expr], kind: Kind) -> Expr:
+    """Return a term that is zero just when two roots have product 1 (a map) or sum 0 (Orlando's formula)."""
+    return margins(polynomial, kind)[-1]
 
 
 def _matrix_margins(matrix: ImmutableMatrix, kind: Kind) -> list[Expr]:

@@ -31,7 +31,7 @@ def _period(lowering: Lowering, node: Node, given: Node) -> int:
 def _count(head: type[CycleCount]) -> Reader:
     def read(lowering: Lowering, node: Node) -> Value:
         model = _autonomous(lowering, node)
-        period, *face = arguments(node, f"{node.word}(n) or {node.word}(n, x = 0)", 1, len(model.states) + 1)
+        period, *face = arguments(node, f"{node.word}(n) or {node.word}(n, x = 0)", 1, len(model.states))
         absent = lowering.bindings(face)
         for x, value in absent.items():
             if value != 0 or x not in equilibria.face_of(model, absent):
@@ -39,6 +39,8 @@ def _count(head: type[CycleCount]) -> Reader:
                     f'{x} = {value} is not an invariant face of "{model.name}"',
                     "A face is named by states that stay 0 once they are 0.",
                 )
+        if len(absent) == len(model.states):
+            raise node.error("at least one state must be left on the face")
         return head.of(_period(lowering, node, period), [x for x in model.states if x in absent])
 
     return read

@@ -1,0 +1,189 @@
+"""The verdict on a claim about the stability of equilibria and cycles, or about their number."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from referee.numeric.points import Point
+from referee.symbolic.errors import Inconsistency, OutOfReach
+from referee.symbolic.goals import Goal
+from referee.symbolic.logic import FALSE, TRUE
+from referee.symbolic.models import Model
+from referee.theorems.certificates import load_point, save_point
+from referee.theorems.claims import Claim
+from referee.theorems.local import forms
+from referee.theorems.local.brackets import decide_by_brackets, replay_by_brackets
+from referee.theorems.local.counting import Counter, Effort
+from referee.theorems.local.existence import decide_choice, replay_choice
+from referee.theorems.local.forms import is_local
+from referee.theorems.local.instances import Instance
+from referee.theorems.local.proofs import prove
+from referee.theorems.local.surveying import Outcome, Survey
+from referee.theorems.proving import Prover
+from referee.theorems.proving.choosing import pinned
+from referee.theorems.searching import Search
+from referee.theorems.verdicts import Finding, Json, Settings, Step, Verdict
+
+__all__ = ["decide_local", "is_local", "replay_local"]
+
+_CHOICES = 32
+_CRITERION_WORK = 6_000
+"""The criteria on cycles try many small proofs, so each gets a part of the prover's usual budget."""
+_SIDE_WORK = 300
+"""The work allowed for a proof of a claim that has been refuted, which only guards against a bug."""
+_LONGEST_TRUSTED_SEARCH = 6
+"""Newton's method may well miss a cycle of a longer period, so that finding none is no evidence."""
+
+
+def _undecided(reason: str, evidence: tuple[str, ...] = ()) -> Finding:
+    return Finding(Verdict.UNDECIDED, "none", reason=reason, evidence=evidence)
+
+
+def _witness(goal: Goal, point: Point) -> dict[str, str]:
+    """Return the values of the goal's own symbols, and a formula for each arbitrary function."""
+    own = {x.name for x in goal.domains}
+    values = {name: value for name, value in point.witness().items() if name in own}
+    return values | forms.families(goal).witness(point.approximate())
+
+
+def _obstacle(goal: Goal, model: Model) -> str:
+    if any(x.is_integer for x in model.states):
+        return "the methods for stability and cycles need real states"
+    return (
+        "cycles are counted only for an autonomous model"
+        if forms.has_counts(goal) and not model.autonomous
+        else ""
+    )
+
+
+def _goes_by_brackets(goal: Goal) -> bool:
+    return not forms.has_counts(goal) and bool(goal.exists or forms.families(goal).bodies)
+
+
+def _search(goal: Goal, model: Model, counter: Counter, settings: Settings) -> Survey:
+    """Search the conditions of stability as a pointwise claim, and then try exact choices one by one."""
+    survey = Survey(goal, model, counter)
+    for boundary in (False, True) if forms.stability_forms(forms.counterexamples(goal)) else ():
+        with suppress(OutOfReach, OverflowError):
+            given = forms.stronger(goal.admissible, model, boundary=boundary)
+            claim = forms.weaker(goal.conclusion, model, boundary=boundary)
+            search = Search(given, claim, tuple(goal.domains), counter.rng, settings.effort)
+            if given != FALSE and claim != TRUE and (point := search.counterexample(goal.hints)):
+                survey.add(point)
+                if survey.counterexample:
+                    return survey
+    survey.search(_CHOICES * settings.effort)
+    return survey
+
+
+def _refuted(goal: Goal, instance: Instance) -> Finding:
+    cycles: list[Json] = [[cycle.period, cycle.floats[0].tolist()] for cycle in instance.cycles]
+    return Finding(
+        Verdict.REFUTED,
+        instance.method,
+        witness=_witness(goal, instance.point),
+        argument=instance.steps(),
+        certificate={"kind": "equilibria and cycles", **save_point(instance.point), "cycles": cycles},
+    )
+
+
+def _without_cases(goal: Goal, model: Model, counter: Counter) -> Finding:
+    steps, empty = prove(replace(goal, conclusion=FALSE), model, counter, Prover())
+    if empty:
+        return Finding(
+            Verdict.VACUOUS,
+            "contradiction",
+            argument=(Step("The hypotheses cannot hold together.", None, steps),),
+        )
+    return _undecided("no case that meets the hypotheses was found, and they were not shown to be impossible")
+
+
+def _unproved(goal: Goal, survey: Survey, steps: tuple[Step, ...]) -> Finding:
+    """Weigh a survey that found no certified counterexample."""
+    tried, evidence = len(survey.cases), survey.evidence
+    certified = survey.having(Outcome.CERTIFIED)
+    if len(certified) == tried and set(pinned(goal.hypotheses)) >= set(survey.goal.domains):
+        return Finding(
+            Verdict.PROVED, forms.BY_CONDITIONS, argument=certified[0].instance.steps(), evidence=evidence
+        )
+    doubtful = sorted(survey.having(Outcome.DOUBTFUL), key=lambda case: not case.on_an_edge)
+    # Floats lose a cycle now and then at extreme parameters, but an edge is where claims do fail.
+    if doubtful and (doubtful[0].on_an_edge or 10 * len(doubtful) > tried):
+        if any(count.period > _LONGEST_TRUSTED_SEARCH for count in forms.counts_in(doubtful[0].against)):
+            return _undecided("too few cycles of so long a period were found", evidence)
+        instance, reason = (
+            doubtful[0].instance,
+            "it seems to fail at the witness, but that could not be certified",
+        )
+        witness = _witness(goal, instance.point)
+        return Finding(
+            Verdict.SUSPECT, "search and simulation", reason, witness, (), instance.steps(), evidence
+        )
+    if 2 * len(survey.having(Outcome.CERTIFIED, Outcome.APPARENT)) <= tried:
+        return _undecided("most of the cases that were tried could not be settled", evidence)
+    method = "certificates at sampled parameters" if certified else "search and simulation"
+    argument = (Step("Part of the claim is proved.", None, steps),) if steps else ()
+    return Finding(
+        Verdict.SUPPORTED, method, "no proof covers all of it", argument=argument, evidence=evidence
+    )
+
+
+def _decide(goal: Goal, model: Model, settings: Settings) -> Finding:
+    counter = Counter(np.random.default_rng(settings.seed), Prover(_CRITERION_WORK), goal.hints)
+    method = "criteria for cycles" if forms.has_counts(goal) else forms.BY_CONDITIONS
+    if reason := _obstacle(goal, model):
+        return _undecided(reason)
+    if _goes_by_brackets(goal):
+        return decide_by_brackets(goal, model, settings)
+    if goal.exists:
+        return decide_choice(goal, model, counter)
+    survey = _search(*forms.concrete(goal, model), counter, settings)
+    if not survey.cases:
+        return _without_cases(goal, model, counter)
+    prover = Prover(_SIDE_WORK) if survey.counterexample else Prover()
+    steps, proved = prove(
+        goal, model, replace(counter, prover=prover) if survey.counterexample else counter, prover
+    )
+    if not proved and not survey.counterexample:
+        survey.exclude()
+    if instance := survey.counterexample:
+        if proved:
+            raise Inconsistency(f"the claim was proved, and yet it fails at {_witness(goal, instance.point)}")
+        return _refuted(goal, instance)
+    return (
+        Finding(Verdict.PROVED, method, argument=steps, evidence=survey.evidence)
+        if proved
+        else _unproved(goal, survey, steps)
+    )
+
+
+def decide_local(goal: Goal, claim: Claim, settings: Settings) -> Finding:
+    """Decide a goal for which `is_local` holds."""
+    assert goal.model is not None
+    return _decide(forms.with_counts(goal), goal.model, settings)
+
+
+def replay_local(goal: Goal, finding: Finding) -> bool:
+    """Check a refutation again from its witness and the saved points of its cycles."""
+    goal, model = forms.with_counts(goal), goal.model
+    if model is None or _obstacle(goal, model):
+        return False
+    if _goes_by_brackets(goal):
+        return replay_by_brackets(goal, model, finding)
+    counter = Counter(np.random.default_rng(0), Prover(_CRITERION_WORK), goal.hints)
+    if goal.exists:
+        return replay_choice(goal, model, finding, counter)
+    concrete, model = forms.concrete(goal, model)
+    point = load_point(finding.certificate, tuple(concrete.domains))
+    if point is None or _witness(goal, point) != finding.witness:
+        return False
+    entries: Any = finding.certificate.get("cycles")
+    try:
+        counter.saved = [(int(period), [float(x) for x in start]) for period, start in entries]
+    except (TypeError, ValueError):
+        return False
+    return Instance(model, point, counter).settle(forms.counterexamples(concrete), Effort.CRITERIA) == TRUE
