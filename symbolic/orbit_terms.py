@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from sympy import S
 
 from referee.symbolic.logic import (
@@ -47,7 +49,10 @@ def is_long_run(statement: Statement) -> bool:
 
 
 def for_one_orbit(statement: Statement) -> Statement:
-    """Write `bounded`, `dissipative` and `persistent` as what they ask of one orbit."""
+    """Write `bounded`, `dissipative` and `persistent` as what they ask of one orbit.
+
+    Where the result is false for some orbit, so is the statement.
+    """
 
     def expand(leaf: Atom | Form) -> Statement:
         if isinstance(leaf, Atom) or leaf.name not in ("bounded", *UNIFORM_FORMS):
@@ -57,6 +62,8 @@ def for_one_orbit(statement: Statement) -> Statement:
         else:
             each = [compare(LimInf(f), ">", -S.Infinity) for f in leaf.terms]
             each += [compare(LimSup(f), "<", S.Infinity) for f in leaf.terms]
-        return negate(all_of(*each)) if leaf.negated else all_of(*each)
+        # One orbit can show that no uniform bound holds, and cannot show that there is one.
+        needed = all_of(*each, *[replace(leaf, negated=False)] * (leaf.negated and leaf.name != "bounded"))
+        return negate(needed) if leaf.negated else needed
 
     return map_leaves(statement, expand)

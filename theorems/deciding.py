@@ -10,6 +10,7 @@ from referee.symbolic.logic import is_pointwise
 from referee.theorems.claims import Claim, Paper
 from referee.theorems.computed.deciding import decide_computed, replay_computed
 from referee.theorems.computed.plans import needs_computing
+from referee.theorems.dynamics.deciding import decide_dynamics, replay_dynamics
 from referee.theorems.existence import decide_existence, replay_existence
 from referee.theorems.limiting import decide_limits, replay_limits
 from referee.theorems.pointwise import decide_pointwise, replay_pointwise
@@ -25,7 +26,7 @@ def decide_goal(goal: Goal, claim: Claim, settings: Settings) -> Finding:
         if needs_computing(goal):
             return decide_computed(goal, settings)
         if goal.is_about_orbits:
-            return Finding(Verdict.UNDECIDED, "none", reason="no method applies")
+            return decide_dynamics(goal, claim, settings)
         if _has_limits(goal):
             return decide_limits(goal, settings, lambda plain: decide_goal(plain, claim, settings))
         return (decide_existence if goal.exists else decide_pointwise)(goal, settings)
@@ -37,7 +38,7 @@ def _replay_goal(goal: Goal, finding: Finding) -> bool:
     if needs_computing(goal):
         return replay_computed(goal, finding)
     if goal.is_about_orbits:
-        return False
+        return replay_dynamics(goal, finding)
     if _has_limits(goal):
         return replay_limits(goal, lambda plain: _replay_goal(plain, finding))
     return (replay_existence if goal.exists else replay_pointwise)(goal, finding)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Mapping, Sequence
+from copy import copy
 from functools import lru_cache
 
 import numpy as np
@@ -13,7 +14,7 @@ from sympy import Add, Expr, Mul, Symbol
 from referee.numeric.floats import Array, evaluate
 from referee.numeric.orbits.kernels import flow_kernel
 from referee.numeric.orbits.watching import Moving, along_orbit
-from referee.numeric.orbits.windows import Indices, Mask, Window, squeeze
+from referee.numeric.orbits.windows import NUDGE, Indices, Mask, Window, squeeze
 from referee.numeric.programs import Program, compile_terms
 from referee.symbolic.models import Model
 from referee.symbolic.terms import Exp, substitution
@@ -21,6 +22,8 @@ from referee.symbolic.terms import Exp, substitution
 _TOLERANCE = 1e-10
 _SMALLEST_RESOLVED = 1e-13
 _STEPS_BETWEEN_LOOKS = 2000
+_CALL_COST = 100
+"""How many evaluations take as long as starting the solver."""
 _LOG_OF_ZERO = -1e100
 """An absent species stays absent from here. One that is fed by others has an infinite slope here."""
 _LOOKS = np.append(np.sort(np.random.default_rng(0).random(254)), 1.0)
@@ -60,6 +63,12 @@ class FlowEnsemble:
         self._is_logged: Mask = np.zeros(starts.shape[1], dtype=bool)
         self.in_logarithms: Mask = np.zeros(starts.shape[1], dtype=bool)
         self.work = 0
+
+    def twin(self) -> FlowEnsemble:
+        twin = copy(self)
+        twin._coordinates, twin._is_logged = self._coordinates * (1 - NUDGE), self._is_logged.copy()
+        twin.in_logarithms = self.in_logarithms.copy()
+        return twin
 
     def _states(self, coordinates: Array, is_logged: Mask | np.bool_) -> Array:
         levels = coordinates / np.log(2)
@@ -111,7 +120,7 @@ class FlowEnsemble:
             )
         # After a failure the rest of the solver's output is whatever its memory held.
         reached = np.logical_and.accumulate((report["tcur"] >= times[1:]) | (times[1:] == times[0]))
-        self.work += int(report["nfe"][min(reached.sum(), len(reached) - 1)])
+        self.work += _CALL_COST + int(report["nfe"][min(reached.sum(), len(reached) - 1)])
         path[1:][~reached] = np.nan
         # A state that stays below the solver's tolerance is noise, whatever its sign.
         path[:, ~logged & (np.abs(path).max(axis=0) < 100 * _SMALLEST_RESOLVED)] = 0

@@ -94,6 +94,9 @@ class PreciseOrbit:
         far = squeeze(np.array([float(mp.sign(x)) for x in numbers]), levels)
         return np.where(np.abs(levels) < 800, ordinary, far)[:, None]
 
+    def twin(self) -> None:
+        return None
+
     def position(self, orbits: Indices) -> Array:
         return self._column(self._state)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from copy import copy
 
 import numpy as np
 from sympy import Expr, Symbol
@@ -10,7 +11,7 @@ from sympy import Expr, Symbol
 from referee.numeric.floats import Array
 from referee.numeric.orbits.kernels import map_kernel
 from referee.numeric.orbits.watching import along_orbit
-from referee.numeric.orbits.windows import ORDINARY_EXPONENT, Indices, Mask, Window, squeeze
+from referee.numeric.orbits.windows import NUDGE, ORDINARY_EXPONENT, Indices, Mask, Window, squeeze
 from referee.numeric.programs import compile_terms
 from referee.symbolic.models import Model
 
@@ -32,6 +33,12 @@ class MapEnsemble:
         self._mantissas, self._exponents = mantissas, exponents.astype(float)
         self.in_logarithms: Mask = np.zeros(starts.shape[1], dtype=bool)
         self.work = 0
+
+    def twin(self) -> MapEnsemble:
+        twin = copy(self)
+        twin._mantissas, twin._exponents = self._mantissas * (1 - NUDGE), self._exponents.copy()
+        twin.in_logarithms = self.in_logarithms.copy()
+        return twin
 
     def _ordinary(self, orbits: Indices) -> Mask:
         inside = (np.abs(self._exponents[:, orbits]) < ORDINARY_EXPONENT) | (self._mantissas[:, orbits] == 0)

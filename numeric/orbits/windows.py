@@ -17,6 +17,7 @@ ORDINARY_EXPONENT = 900
 """Between 2^-900 and 2^900 a value is kept as it is. Beyond, it is squeezed so that its order survives."""
 FARTHEST_EXPONENT = 2.0**60
 """A state is held at 2^±(this), and counts there as gone to zero or to infinity."""
+NUDGE = 1e-8
 
 
 def level(squeezed: Array) -> Array:
@@ -59,6 +60,9 @@ class Ensemble(Protocol):
 
     def advance(self, orbits: Indices, start: float, end: float) -> Window:
         """Carry some orbits from one time to another. The window includes the start."""
+
+    def twin(self) -> Ensemble | None:
+        """Return a copy whose states are all moved by about `NUDGE` of their size, if that is cheap."""
 
     def position(self, orbits: Indices) -> Array:
         """Return the present states, one row each, squeezed where floats cannot hold them."""

@@ -7,7 +7,7 @@ from sympy import S
 from referee.symbolic import limits
 from referee.symbolic.computed_terms import MINIMISES, After
 from referee.symbolic.domains import Domain
-from referee.symbolic.language.forms.dynamics import _moving_term, model_of
+from referee.symbolic.language.forms.dynamics import moving_term, model_of
 from referee.symbolic.language.lowering import Lowering, Reader, Value, arguments
 from referee.symbolic.language.syntax import Node
 from referee.symbolic.logic import Form, at
@@ -38,7 +38,7 @@ def _minimises(lowering: Lowering, node: Node) -> Value:
 def _after(lowering: Lowering, node: Node) -> Value:
     model_of(lowering, node, Kind.MAP)
     formula, count = arguments(node, "after(f, k)", 2)
-    return After(_moving_term(lowering, node, formula), lowering.whole(count, 0, limits.COMPUTED_STEPS))
+    return After(moving_term(lowering, node, formula), lowering.whole(count, 0, limits.COMPUTED_STEPS))
 
 
 FORMS: dict[str, Reader] = {MINIMISES: _minimises, "after": _after}

@@ -118,7 +118,7 @@ def _initial(lowering: Lowering, node: Node) -> Value:
     return map_value(value, substitution(renamed))
 
 
-def _moving_term(lowering: Lowering, node: Node, formula: Node) -> Expr:
+def moving_term(lowering: Lowering, node: Node, formula: Node) -> Expr:
     value, needs = _along_orbit(lowering, node, formula)
     if not isinstance(value, Expr) or value.is_Matrix:
         raise formula.error("a number is needed here")
@@ -127,7 +127,7 @@ def _moving_term(lowering: Lowering, node: Node, formula: Node) -> Expr:
 
 def _long_run(head: Callable[[Expr], OrbitTerm]) -> Reader:
     def read(lowering: Lowering, node: Node) -> Value:
-        return head(_moving_term(lowering, node, *arguments(node, f"{node.word}(f)", 1)))
+        return head(moving_term(lowering, node, *arguments(node, f"{node.word}(f)", 1)))
 
     return read
 
@@ -147,7 +147,7 @@ def _of_each(name: str) -> Reader:
     """Read a form that takes any number of terms, and speaks of every state if it is given none."""
 
     def read(lowering: Lowering, node: Node) -> Value:
-        terms = tuple(_moving_term(lowering, node, formula) for formula in node.children)
+        terms = tuple(moving_term(lowering, node, formula) for formula in node.children)
         return Form(name, terms or tuple(map(running, model_of(lowering, node).states)))
 
     return read

@@ -1,0 +1,158 @@
+"""Rigorous stretches of one orbit in balls: the steps of a map, or validated Taylor steps of a flow."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+
+from flint import arb, arb_series, ctx
+
+from referee.numeric import balls
+from referee.numeric.balls import BALLS
+from referee.numeric.programs import Evaluator, compile_terms
+from referee.symbolic.logic import Truth, atoms, judge
+from referee.symbolic.models import Kind, Model
+
+_ORDER = 24
+_SHARE_OF_RADIUS = 16
+"""A step is this many times shorter than the series' radius, which leaves an error of about 1e-29."""
+_MOST_HALVINGS = 30
+
+Enclosure = tuple[Fraction, list[arb]]
+"""A time, and balls that hold the states then."""
+
+
+class _Series:
+    """Taylor series in the time. A value that is not analytic is a series of nan."""
+
+    def number(self, value: Fraction) -> arb_series:
+        return arb_series([BALLS.number(value)], prec=_ORDER + 1)
+
+    def pi(self) -> arb_series:
+        return arb_series([arb.pi()], prec=_ORDER + 1)
+
+    def undefined(self) -> arb_series:
+        return arb_series([arb.nan()] * (_ORDER + 1), prec=_ORDER + 1)
+
+    def add(self, a: arb_series, b: arb_series) -> arb_series:
+        return a + b
+
+    def multiply(self, a: arb_series, b: arb_series) -> arb_series:
+        return a * b
+
+    def power(self, a: arb_series, n: int) -> arb_series:
+        if n < 0:
+            return self.power(1 / a, -n) if a[0] > 0 or a[0] < 0 else self.undefined()
+        return a if n == 1 else self.power(a * a, n // 2) * (a if n % 2 else 1)
+
+    def root(self, a: arb_series, n: int) -> arb_series:
+        return self.exp(self.log(a) / n)
+
+    def _entire(self, function: Callable[[arb_series], arb_series], a: arb_series) -> arb_series:
+        return function(a) if a[0].is_finite() else self.undefined()
+
+    def exp(self, a: arb_series) -> arb_series:
+        return self._entire(arb_series.exp, a)
+
+    def sin(self, a: arb_series) -> arb_series:
+        return self._entire(arb_series.sin, a)
+
+    def cos(self, a: arb_series) -> arb_series:
+        return self._entire(arb_series.cos, a)
+
+    def atan(self, a: arb_series) -> arb_series:
+        return self._entire(arb_series.atan, a)
+
+    def log(self, a: arb_series) -> arb_series:
+        return a.log() if a[0] > 0 else self.undefined()
+
+    def abs(self, a: arb_series) -> arb_series:
+        return self.choose(a, a, -a)
+
+    def max(self, a: arb_series, b: arb_series) -> arb_series:
+        return self.choose(a - b, a, b)
+
+    def choose(self, guard: arb_series, then: arb_series, otherwise: arb_series) -> arb_series:
+        return then if guard[0] > 0 else otherwise if guard[0] < 0 else self.undefined()
+
+
+class _Stepper:
+    """Advances a model whose parameters have exact values, at the precision in force when it was made."""
+
+    def __init__(self, model: Model) -> None:
+        self.model, inputs = model, (model.time, *model.states)
+        self._conditions = atoms(model.defined)
+        self._gaps = Evaluator(compile_terms(tuple(a.difference for a in self._conditions), inputs), BALLS)
+        self._rules = compile_terms(model.rules, inputs)
+        self._images = Evaluator(self._rules, BALLS)
+
+    def _is_defined(self, time: arb, states: Sequence[arb]) -> bool:
+        gaps = dict(zip(self._conditions, self._gaps([time, *states]), strict=True))
+        return judge(self.model.defined, lambda a: a.relation.given(balls.signs(gaps[a]))) is Truth.TRUE
+
+    def map_step(self, time: Fraction, states: list[arb]) -> Enclosure | None:
+        now = BALLS.number(time)
+        return (time + 1, self._images([now, *states])) if self._is_defined(now, states) else None
+
+    def _coefficients(self, time: arb, states: Sequence[arb]) -> list[list[arb]]:
+        """Return the Taylor coefficients of the solutions through these balls, by Picard's iteration."""
+        outer, ctx.cap = ctx.cap, _ORDER + 1
+        try:
+            slopes = Evaluator(self._rules, _Series())
+            series = [arb_series([x], prec=1) for x in states]
+            for known in range(1, _ORDER + 1):
+                rates = slopes([arb_series([time, 1], prec=known), *series])
+                series = [x + rate.integral() for x, rate in zip(states, rates, strict=True)]
+            return [[x[k] for k in range(_ORDER + 1)] for x in series]
+        finally:
+            ctx.cap = outer
+
+    def taylor_step(self, time: Fraction, states: list[arb]) -> Enclosure | None:
+        """Take one step. A box that holds the series with its remainder over the box holds the solution."""
+        now = BALLS.number(time)
+        table = self._coefficients(now, states)
+        if not all(c.is_finite() for row in table for c in row):
+            return None
+        sizes = [(row[k].abs_upper(), k) for row in table for k in (_ORDER - 1, _ORDER)]
+        growth = min(max(float(BALLS.root(size, k)) for size, k in sizes), 1e30)
+        step = Fraction(1)
+        while step * _SHARE_OF_RADIUS * growth > 1:
+            step /= 2
+        for _ in range(_MOST_HALVINGS):
+            span = arb(0).union(BALLS.number(step))
+            rough = [_horner(row[:-1], span) for row in table]
+            box = [x + arb(0, x.rad() / 8 + arb(2) ** -60) for x in rough]
+            rests = [row[-1] for row in self._coefficients(now + span, box)]
+            swept = [x + rest * BALLS.power(span, _ORDER) for x, rest in zip(rough, rests, strict=True)]
+            holds = all(
+                x.is_finite() and outer.contains_interior(x) for outer, x in zip(box, swept, strict=True)
+            )
+            if holds and self._is_defined(now + span, box):
+                whole = ([*row[:-1], rest] for row, rest in zip(table, rests, strict=True))
+                return time + step, [_horner(row, BALLS.number(step)) for row in whole]
+            step /= 2
+        return None
+
+
+def _horner(coefficients: Sequence[arb], x: arb) -> arb:
+    result = arb(0)
+    for coefficient in reversed(coefficients):
+        result = result * x + coefficient
+    return result
+
+
+def enclosures(model: Model, start: Sequence[arb], steps: int) -> Iterator[Enclosure]:
+    """Yield the start and up to so many later states, at the working precision, while the balls stay narrow.
+
+    The model has no parameters left. Its rules are shown to be defined up to each time that is yielded.
+    """
+    stepper = _Stepper(model)
+    advance = stepper.map_step if model.kind is Kind.MAP else stepper.taylor_step
+    present: Enclosure | None = Fraction(0), list(start)
+    for _ in range(steps + 1):
+        if present is None or not all(
+            x.is_finite() and x.rad() < (1 + abs(x.mid())) / 64 for x in present[1]
+        ):
+            return
+        yield present
+        present = advance(*present)

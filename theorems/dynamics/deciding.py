@@ -1,0 +1,109 @@
+"""The verdict on a claim about orbits. The proof and the search both run, and must not contradict each other."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from referee.numeric.sampling import select
+from referee.symbolic.errors import Inconsistency, OutOfReach
+from referee.symbolic.goals import Goal
+from referee.symbolic.logic import FALSE, TRUE
+from referee.symbolic.terms import Arbitrary, contains
+from referee.theorems.claims import Claim
+from referee.theorems.criteria import Proof, prove_long_run
+from referee.theorems.dynamics import refuting, starts, suspicion
+from referee.theorems.dynamics.choosing import search_for_choices
+from referee.theorems.dynamics.evidence import Tally, describe
+from referee.theorems.dynamics.questions import Question, pointwise_part, question_of
+from referee.theorems.dynamics.simulating import Plan, Simulation, plan_for, simulate
+from referee.theorems.dynamics.uniformity import check_uniformity
+from referee.theorems.local.deciding import decide_local, is_local, replay_local
+from referee.theorems.proving import Prover
+from referee.theorems.verdicts import Finding, Settings, Step, Verdict
+
+_CROSS_CHECK = 5
+"""A claim that is proved gets this many times less simulation."""
+
+
+def _undecided(reason: str) -> Finding:
+    return Finding(Verdict.UNDECIDED, "simulation", reason)
+
+
+def _look_closer(simulation: Simulation, rng: np.random.Generator) -> Finding | None:
+    """Turn the orbits against the claim into a refutation or a suspicion, or find that they do not last."""
+    if finding := refuting.refute_finitely(simulation):
+        return finding
+    if (again := suspicion.second_look(simulation)) is None:
+        return None
+    return refuting.refute_from_orbits(*again, rng) or suspicion.suspect(*again, rng)
+
+
+def _search(question: Question, plan: Plan, rng: np.random.Generator, effort: int) -> Finding:
+    """Return whatever searching and simulation can say, without any proof."""
+    if any(contains(rule, Arbitrary) for rule in question.model.rules):
+        return _undecided("a model with an arbitrary function cannot be simulated")
+    cloud = starts.spread(question, plan.orbits, rng)
+    if not (found := starts.count_of(cloud)):
+        return _undecided("no sampled parameters and start meet the hypotheses")
+    if question.chosen:
+        return search_for_choices(question, cloud, plan)
+    if finding := refuting.refute_directly(question, cloud, rng, effort):
+        return finding
+    if (hints := starts.hinted(question)) != TRUE:
+        cloud = starts.joined([starts.spread(question, plan.orbits // 100, rng, hints), cloud])
+    simulation = simulate(question, starts.distinct(cloud), plan)
+    tally = Tally.of(simulation)
+    earlier: list[str] = []
+    if question.premise != TRUE and tally.shortfall and tally.agree.any() and not tally.against.any():
+        # Few orbits meet the long-run hypotheses, so a second batch starts near those that do.
+        earlier = [
+            *describe(simulation, tally, confirmed=False)[:2],
+            "A second batch started near those that agree.",
+        ]
+        cloud = starts.around(question, select(simulation.cloud, tally.agree), plan.orbits, rng)
+        simulation = simulate(question, starts.distinct(cloud), plan)
+        tally = Tally.of(simulation)
+    finding = _look_closer(simulation, rng) if tally.against.any() else None
+    if finding is None and found < plan.orbits:
+        finding = _undecided(f"only {found:,} sampled points meet the hypotheses")
+    elif finding is None and tally.shortfall:
+        finding = _undecided(tally.shortfall)
+    elif finding is None and question.uniform:
+        finding = check_uniformity(simulation, tally, plan)
+    finding = finding or Finding(Verdict.SUPPORTED, "simulation")
+    seen = describe(simulation, tally, confirmed=finding.verdict.fails)
+    return replace(finding, evidence=(*earlier, *seen, *finding.evidence))
+
+
+def decide_dynamics(goal: Goal, claim: Claim, settings: Settings) -> Finding:
+    """Decide a goal that `is_about_orbits`."""
+    if is_local(goal):
+        return decide_local(goal, claim, settings)
+    question, prover, rng = question_of(goal), Prover(), np.random.default_rng(settings.seed)
+    if proof := prover.prove(pointwise_part(goal.admissible, TRUE), FALSE):
+        return Finding(
+            Verdict.VACUOUS,
+            "contradictory hypotheses",
+            argument=(Step("The hypotheses cannot hold together.", None, (proof,)),),
+        )
+    outcome, plan = prove_long_run(goal, claim, prover), plan_for(question.model, settings.effort)
+    if isinstance(outcome, Proof):
+        plan = replace(plan, orbits=plan.orbits // _CROSS_CHECK, work=plan.work / _CROSS_CHECK)
+    try:
+        finding = _search(question, plan, rng, settings.effort)
+    except OutOfReach as error:
+        finding = _undecided(str(error))
+    if not isinstance(outcome, Proof):
+        return replace(finding, reason=outcome.reason) if finding.verdict is Verdict.SUPPORTED else finding
+    if finding.verdict.fails:
+        raise Inconsistency(
+            f"{outcome.method} proves the claim, but {finding.method} contradicts it at {finding.witness}"
+        )
+    return Finding(Verdict.PROVED, outcome.method, argument=outcome.steps, evidence=finding.evidence)
+
+
+def replay_dynamics(goal: Goal, finding: Finding) -> bool:
+    """Check a refutation again from its witness and certificate, with no search."""
+    return replay_local(goal, finding) if is_local(goal) else refuting.replay(question_of(goal), finding)

@@ -1,0 +1,85 @@
+"""The parameters and starts that are tried."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from referee.numeric import floats
+from referee.numeric.ranges import constant_bound
+from referee.numeric.sampling import Cloud, holds, sample, select
+from referee.symbolic.logic import Statement, all_of, compare, conjuncts
+from referee.symbolic.terms import symbols_in
+from referee.theorems.dynamics.questions import Question
+from referee.theorems.dynamics.rounding import to_one_digit
+
+_SPAN = 2
+"""Orders of magnitude either side of 1. Much farther out, orbits are too slow or too stiff to be read."""
+_NEAREST_TO_EDGE = 9
+_ROUNDED, _MOST_ROUNDED = 4, 16
+"""One point in so many has its first so many symbols rounded."""
+
+
+def count_of(cloud: Cloud) -> int:
+    return len(next(iter(cloud.values())))
+
+
+def joined(clouds: Sequence[Cloud]) -> Cloud:
+    return {x: np.concatenate([cloud[x] for cloud in clouds]) for x in clouds[0]}
+
+
+def distinct(cloud: Cloud) -> Cloud:
+    _, first = np.unique(np.array(list(cloud.values())), axis=1, return_index=True)
+    return select(cloud, np.sort(first))
+
+
+def spread(question: Question, count: int, rng: np.random.Generator, also: Statement | None = None) -> Cloud:
+    """Return so many allowed points, or fewer if they are hard to find."""
+    wanted = question.allowed if also is None else all_of(question.allowed, also)
+    # The sampler crowds points against each condition's edge, and next to a pole of the rules they say nothing.
+    poles = set(conjuncts(question.model.defined))
+    cloud = sample(
+        all_of(*(p for p in conjuncts(wanted) if p not in poles)), question.symbols, count, rng, span=_SPAN
+    )
+    if not holds(wanted, cloud).all():
+        cloud = sample(wanted, question.symbols, count, rng, span=_SPAN)
+    # Round numbers make readable witnesses, and they meet coincidences such as a = b that others never do.
+    some = select(cloud, slice(None, None, _ROUNDED))
+    for x in question.symbols[:_MOST_ROUNDED]:
+        rounded = to_one_digit(some[x])
+        np.copyto(some[x], rounded, where=holds(wanted, some | {x: rounded}))
+    return cloud
+
+
+def around(question: Question, parents: Cloud, count: int, rng: np.random.Generator) -> Cloud:
+    """Return allowed points scattered about the given ones."""
+    cloud = select(parents, rng.integers(count_of(parents), size=count))
+    widths = rng.choice([0.05, 0.2, 0.5], count)
+    for x in (x for x in question.symbols[:_MOST_ROUNDED] if not x.is_integer):
+        moved = cloud[x] * rng.lognormal(0, widths)
+        cloud[x] = np.where(holds(question.allowed, cloud | {x: moved}), moved, cloud[x])
+    return cloud
+
+
+def hinted(question: Question) -> Statement:
+    """Return the statement that every symbol with a hint has that value."""
+    known = set(question.symbols)
+    return all_of(
+        *(compare(x, "=", v) for x, v in question.goal.hints.items() if symbols_in(v) | {x} <= known)
+    )
+
+
+def at_the_edges(question: Question, cloud: Cloud, rng: np.random.Generator) -> Cloud:
+    """Return the points with one parameter each moved to just inside a bound that the hypotheses give it."""
+    bounds = [bound for part in conjuncts(question.allowed) if (bound := constant_bound(part))]
+    edges = [
+        (x, r, float(floats.evaluate([end], {})[0]))
+        for x, r, end in bounds
+        if x in question.parameters and end != 0
+    ]
+    moved, turns = dict(cloud), rng.integers(max(1, len(edges)), size=count_of(cloud))
+    for turn, (x, relation, end) in enumerate(edges):
+        inside = end + sum(relation.signs) * abs(end) * 10.0 ** -rng.uniform(1, _NEAREST_TO_EDGE, len(turns))
+        moved[x] = np.where((turns == turn) & (not x.is_integer), inside, moved[x])
+    return select(moved, holds(question.allowed, moved))

@@ -1,0 +1,92 @@
+"""A closer look at orbits that seem to contradict a claim: at exact values, for longer, and with mpmath."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from referee.numeric.cycles import find_cycles
+from referee.numeric.orbits.history import PreciseOrbit
+from referee.numeric.orbits.reading import Outcome
+from referee.numeric.points import Point
+from referee.symbolic.models import Kind, Model
+from referee.theorems.dynamics.questions import Question
+from referee.theorems.dynamics.rounding import Values, as_cloud, bulk, column, exact_near, extremeness
+from referee.theorems.dynamics.simulating import Plan, Simulation, simulate
+from referee.theorems.verdicts import Finding, Verdict
+
+_LONGER = {Kind.MAP: Plan(16, 1e8, 256, 2**20), Kind.FLOW: Plan(4, 5e5, 2, 2**30)}
+_PRECISE = Plan(1, np.inf, 128, 2048)
+_DIGITS = 40
+_STREAK = 2
+_TIMES_TO_RELAX = 20
+_NEUTRAL = 1e-30
+
+
+def simplest_against(simulation: Simulation, count: int) -> list[Values]:
+    """Return exact starts near the orbits against the claim, those of moderate size and few digits first."""
+    against = simulation.against
+    order = np.lexsort(
+        (extremeness(simulation.cloud)[against], -np.minimum(simulation.streaks[against], _STREAK))
+    )
+    found: list[Values] = []
+    for orbit in against[order[: count // 2]]:
+        nearby = list(exact_near(simulation.question.allowed, column(simulation.cloud, orbit)))
+        found += [values for values in (*nearby[:1], *nearby[1:4][-1:]) if values not in found]
+    return sorted(found, key=bulk)
+
+
+def second_look(simulation: Simulation) -> tuple[list[Values], Simulation] | None:
+    """Run some of the orbits against the claim again, from exact values and for much longer."""
+    question = simulation.question
+    plan = _LONGER[question.model.kind]
+    starts = simplest_against(simulation, plan.orbits)
+    return (starts, simulate(question, as_cloud(starts), plan)) if starts else None
+
+
+def _is_slow(model: Model, time: float, rng: np.random.Generator) -> bool:
+    """Say whether some equilibrium attracts or repels so weakly that the time simulated cannot show it."""
+    if not model.autonomous or len(model.states) > 12:
+        return False
+    rates = (
+        abs(m) - 1 if model.kind is Kind.MAP else m.real
+        for cycle in find_cycles(model, 1, rng)
+        for m in cycle.multipliers
+    )
+    return any(abs(rate) > _NEUTRAL and abs(rate) < _TIMES_TO_RELAX / time for rate in rates)
+
+
+def _mpmath_agrees(question: Question, values: Values, longer: Simulation) -> bool:
+    """Say whether the orbit is still against the claim when rounding is too fine to have put it there."""
+    watched = longer.watched
+    orbit = PreciseOrbit(question.model, watched[len(question.model.states) :], values, _DIGITS)
+    precise = Simulation(question, as_cloud([values]), orbit, watched).run(_PRECISE)
+    if precise.streaks[0]:
+        return True
+    # Chaos can take longer than this to be read, and it is enough that mpmath does not side with the claim.
+    premise, conclusion = precise.opinions()
+    return bool(precise.outcomes[0] == Outcome.NOT_SETTLED and premise[0] >= 0 >= conclusion[0])
+
+
+def _confirmed(starts: list[Values], longer: Simulation, rng: np.random.Generator) -> Iterator[int]:
+    question = longer.question
+    lasting = (longer.streaks >= _STREAK) | ((longer.streaks > 0) & ~longer.tail.defined.all(axis=0))
+    for orbit in map(int, np.flatnonzero(lasting)[:3]):
+        values = starts[orbit]
+        if _is_slow(question.model.with_values(values), longer.times[orbit], rng):
+            continue
+        if question.model.kind is Kind.FLOW or _mpmath_agrees(question, values, longer):
+            yield orbit
+
+
+def suspect(starts: list[Values], longer: Simulation, rng: np.random.Generator) -> Finding | None:
+    """Return the verdict `suspect` if an orbit stays against the claim under every closer look."""
+    for orbit in _confirmed(starts, longer, rng):
+        outcome, time = Outcome(longer.outcomes[orbit]).label, int(longer.times[orbit])
+        finding = Finding(Verdict.SUSPECT, "simulation", witness=Point(starts[orbit]).witness())
+        seen = f"The witness's orbit is read as {outcome}, and still contradicts the claim at t = {time:,}."
+        reason = "an orbit contradicts the claim, but no invariant object behind it could be certified"
+        return replace(finding, reason=reason, evidence=(seen,))
+    return None
