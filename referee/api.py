@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from referee import defaults
 from referee.running.runner import by_paper, plan, run
+from referee.running.workers import Crew
 from referee.symbolic.errors import Inconsistency
 from referee.theorems import library
 from referee.theorems.claims import Paper
@@ -66,7 +67,8 @@ def check(
     if not isinstance(paper, Paper):
         paper = library.find(os.fspath(paper), only)
     tasks = plan([paper], only, Settings(seed, effort), budget)
-    (checked,) = by_paper(tasks, run(tasks, jobs=jobs, scheduler=scheduler))
+    with Crew(jobs) as crew:
+        (checked,) = by_paper(tasks, run(tasks, scheduler or crew))
     for result in checked.results:
         if result.bug:
             raise Inconsistency(f'claim "{result.id}": {result.finding.reason}')

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from referee import report
 from referee.files import write_all
+from referee.running.jobs import Job
+from referee.running.workers import Crew
 from referee.saving import load_results, to_json
 from referee.symbolic.errors import InputError
 from referee.theorems.results import PaperResult
+
+_DRAWING_SECONDS = 600
 
 
 @dataclass(frozen=True)
@@ -20,11 +24,29 @@ class Publication:
     warnings: tuple[str, ...]
 
 
-def publish(papers: Sequence[PaperResult], folder: Path) -> Publication:
+@dataclass(frozen=True)
+class _Rendering(Job[Mapping[str, bytes] | str]):
+    """A report's files, or why there are none. Figures simulate a stranger's model, and so may hang."""
+
+    checked: PaperResult
+    budget: float
+
+    @property
+    def seconds(self) -> float:
+        return self.budget
+
+    def perform(self) -> Mapping[str, bytes]:
+        return report.render(self.checked)
+
+    def unfinished(self, kind: str, reason: str) -> str:
+        return reason
+
+
+def publish(papers: Sequence[PaperResult], folder: Path, crew: Crew) -> Publication:
     """Write each paper's report and saved results, and an index of every paper in the folder."""
     shelf, unreadable = _saved_papers(folder)
-    files: dict[str, bytes] = {}
-    pages, warnings = [], []
+    fresh: dict[Path, PaperResult] = {}
+    warnings = []
     for new in papers:
         name = new.paper.id
         page = folder / f"{name}.md"
@@ -34,17 +56,32 @@ def publish(papers: Sequence[PaperResult], folder: Path) -> Publication:
                 f"{page} is left as it was: it covers other claims too, and the claims file, the settings "
                 "or the libraries have changed since. Check the whole paper, or choose another --out."
             )
-            continue
-        shelf[name] = whole
-        pages.append(page)
-        files |= {**report.render(whole), f"{name}.json": to_json([whole], with_source=True).encode()}
-    if files:
+        else:
+            fresh[page] = shelf[name] = whole
+    if fresh:
+        files, omissions = _files(list(fresh.values()), crew)
         index = report.render_index([shelf[name] for name in sorted(shelf)])
         write_all(folder, files | {_index_name(folder, index): index})
-        warnings += [
-            f"Left out of the index: {error}" for name, error in unreadable.items() if name not in shelf
-        ]
-    return Publication(tuple(pages), tuple(warnings))
+        warnings += omissions
+        warnings += [f"Left out of the index: {why}" for name, why in unreadable.items() if name not in shelf]
+    return Publication(tuple(fresh), tuple(warnings))
+
+
+def _files(papers: Sequence[PaperResult], crew: Crew) -> tuple[dict[str, bytes], list[str]]:
+    """Return the papers' files, and a warning for each paper whose figures had to be left out."""
+    illustrated = [_Rendering(checked, _DRAWING_SECONDS) for checked in papers if checked.paper.figures]
+    drawn = {illustrated[n].checked.paper.id: answer for n, answer in crew.finishing(illustrated)}
+    files: dict[str, bytes] = {}
+    warnings = []
+    for checked in papers:
+        name = checked.paper.id
+        rendered = drawn.get(name)
+        if isinstance(rendered, str):
+            warnings.append(f"The report on {name} has no figures: {rendered}")
+        if not isinstance(rendered, Mapping):
+            rendered = report.render(replace(checked, paper=replace(checked.paper, figures=())))
+        files |= {**rendered, f"{name}.json": to_json([checked], with_source=True).encode()}
+    return files, warnings
 
 
 def _saved_papers(folder: Path) -> tuple[dict[str, PaperResult], dict[str, InputError]]:

@@ -35,7 +35,8 @@ class InputError(Exception):
             skipped = max(0, start - 60)
             excerpt = "".join(c if c.isprintable() else " " for c in self.source[skipped : start + 60])
             lines += [f"    {excerpt}", "    " + " " * (start - skipped) + "^" * min(max(1, end - start), 60)]
-        return "\n".join([*lines, self.hint] if self.hint else lines)
+        # A line break in a quoted name must not pass for another line of the message.
+        return "\n".join(line.replace("\n", " ") for line in (*lines, self.hint) if line)
 
     def __reduce__(self) -> tuple[type[InputError], tuple[object, ...]]:
         return InputError, (self.cause, self.place, self.source, self.span, self.hint)

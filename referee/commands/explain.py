@@ -21,9 +21,11 @@ def explain(
     from referee.exploring.explaining import explanation
     from referee.exploring.outlines import as_text
     from referee.running.runner import plan, run
+    from referee.running.workers import Crew
     from referee.theorems import library
     from referee.theorems.verdicts import Settings
 
     paper = library.find(name, [claim_id])
-    (result,) = run(plan([paper], [claim_id], Settings(seed, effort), budget), jobs=1)
+    with Crew(1) as crew:
+        (result,) = run(plan([paper], [claim_id], Settings(seed, effort), budget), crew)
     print(as_text(explanation(paper, result)))

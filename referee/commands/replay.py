@@ -18,6 +18,7 @@ def replay(paths: Saved, budget: Budget = None, jobs: Jobs = None) -> None:
     """
     from referee.running.runner import run
     from referee.running.tasks import Replay
+    from referee.running.workers import Crew
     from referee.saving import load_results
     from referee.summary import progress
     from referee.theorems.verdicts import Verdict
@@ -29,8 +30,8 @@ def replay(paths: Saved, budget: Budget = None, jobs: Jobs = None) -> None:
         for result in saved.results
         if result.verdict is Verdict.REFUTED
     ]
-    with progress(len(tasks)) as advance:
-        results = run(tasks, jobs=jobs, on_result=advance)
+    with Crew(jobs) as crew, progress(len(tasks)) as advance:
+        results = run(tasks, crew, advance)
     for task, result in zip(tasks, results, strict=True):
         name = f"{task.paper.id} {result.id}"
         if result.verdict is Verdict.REFUTED:

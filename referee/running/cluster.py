@@ -36,7 +36,7 @@ def run_on_cluster(tasks: Sequence[Task], address: str) -> Generator[tuple[int, 
                 try:
                     result = future.result()
                 except KilledWorker:
-                    result = tasks[position].undecided("crash", "every worker that took this claim was lost")
+                    result = tasks[position].unfinished("crash", "every worker that took this claim was lost")
                 yield position, result
     except (OSError, ValueError, CancelledError) as error:
         raise InputError(f"the cluster cannot be used: {error}", place) from None

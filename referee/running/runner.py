@@ -8,7 +8,7 @@ from contextlib import closing
 from referee.running.cluster import run_on_cluster
 from referee.running.tasks import Task
 from referee.running.versions import versions
-from referee.running.workers import run_here
+from referee.running.workers import Crew
 from referee.symbolic.errors import InputError
 from referee.symbolic.language.vocabulary import suggestion
 from referee.theorems.claims import Paper
@@ -41,17 +41,12 @@ def plan(
 
 
 def run(
-    tasks: Sequence[Task],
-    *,
-    jobs: int | None = None,
-    scheduler: str | None = None,
-    on_result: Callable[[Result], None] = lambda _: None,
+    tasks: Sequence[Task], workers: Crew | str, on_result: Callable[[Result], None] = lambda _: None
 ) -> list[Result]:
-    """Perform tasks in worker processes, here or on a cluster, and return their results in the same order."""
-    if jobs is not None and jobs < 1:
-        raise InputError("at least 1 is needed", "jobs")
+    """Perform tasks, here or at a Dask scheduler's address, and return their results in the same order."""
     results: dict[int, Result] = {}
-    with closing(run_on_cluster(tasks, scheduler) if scheduler else run_here(tasks, jobs)) as finishing:
+    finishing = run_on_cluster(tasks, workers) if isinstance(workers, str) else workers.finishing(tasks)
+    with closing(finishing):
         for position, result in finishing:
             results[position] = result
             on_result(result)

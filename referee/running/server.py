@@ -1,4 +1,4 @@
-"""The program of a worker process: it receives tasks, and performs each in a fork of itself.
+"""The program of a worker process: it receives jobs, and performs each in a fork of itself.
 
 A fork starts with the libraries loaded and with nothing left by an earlier claim, so a result cannot depend
 on which worker had which claims. It can be killed wherever it hangs.
@@ -16,28 +16,33 @@ import traceback
 from collections.abc import Collection
 from contextlib import suppress
 from multiprocessing.connection import Connection, Pipe, wait
-from typing import NoReturn
+from typing import NoReturn, TypeVar
 
-from referee.running.tasks import Task
+from referee.running.jobs import Job
 from referee.symbolic.errors import InputError
+from referee.symbolic.language.syntax import parse
 from referee.symbolic.limits import allow_large_terms
-from referee.theorems.results import Result
 
+T = TypeVar("T")
 MEMORY_BYTES = 4 << 30
+_ALWAYS_NEEDED = ("referee.theorems.deciding", "scipy.stats")
 
 
 def serve(descriptor: int) -> None:
-    """Answer tasks until the other end of the connection is closed, as it is when its process dies."""
+    """Answer jobs until the other end of the connection is closed, as it is when its process dies."""
     client = Connection(descriptor)
     _lower_limit(resource.RLIMIT_CORE, 0)
     _lower_limit(resource.RLIMIT_DATA, MEMORY_BYTES)
     allow_large_terms()
-    modules = ["referee.theorems.deciding"]
+    # Building the parser takes longer than many claims do.
+    parse("0")
+    _preload(_ALWAYS_NEEDED)
+    modules: list[str] = []
     with suppress(EOFError, ConnectionError):
         while True:
-            task = client.recv()
+            job = client.recv()
             _preload(modules)
-            answer, modules = _supervise(task, client)
+            answer, modules = _supervise(job, client)
             client.send(answer)
 
 
@@ -62,20 +67,20 @@ def _preload(modules: Collection[str]) -> None:
     gc.freeze()
 
 
-def _supervise(task: Task, client: Connection) -> tuple[Result | InputError, list[str]]:
-    """Return the answer to a task, and the names of the modules that were imported for it."""
+def _supervise(job: Job[T], client: Connection) -> tuple[T | InputError, list[str]]:
+    """Return the answer to a job, and the names of the modules that were imported for it."""
     receiver, sender = Pipe(duplex=False)
     child = os.fork()
     if child == 0:
         client.close()
-        _work(task, sender)
+        _work(job, sender)
     sender.close()
     try:
-        ready = wait([receiver, client], task.seconds)
+        ready = wait([receiver, client], job.seconds)
         if client in ready:
             raise ConnectionAbortedError
         if not ready:
-            return task.undecided("out of time", f"the budget of {task.seconds:g} s ran out"), []
+            return job.unfinished("out of time", f"the budget of {job.seconds:g} s ran out"), []
         with suppress(EOFError, OSError):
             answer, modules = receiver.recv()
             return answer, modules
@@ -84,13 +89,13 @@ def _supervise(task: Task, client: Connection) -> tuple[Result | InputError, lis
         os.kill(child, signal.SIGKILL)
         status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
     ending = signal.Signals(-status).name if status < 0 else f"exit status {status}"
-    return task.undecided("crash", f"the worker process ended with {ending}"), []
+    return job.unfinished("crash", f"the worker process ended with {ending}"), []
 
 
-def _work(task: Task, sender: Connection) -> NoReturn:
+def _work(job: Job[T], sender: Connection) -> NoReturn:
     try:
         loaded = set(sys.modules)
-        answer = task.attempt()
+        answer = job.attempt()
         sender.send((answer, [name for name in sys.modules if name not in loaded]))
     except Exception:
         traceback.print_exc()

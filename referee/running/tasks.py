@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import os
-import traceback
 from dataclasses import dataclass, field, replace
 
 from referee import defaults
-from referee.symbolic.errors import Inconsistency, InputError
+from referee.running.jobs import Job
+from referee.symbolic.errors import InputError, located
 from referee.theorems.claims import Claim, Paper
 from referee.theorems.results import Result
 from referee.theorems.verdicts import Finding, Settings, Verdict
@@ -17,7 +16,7 @@ _LONGEST_WAIT = 2_000_000
 
 
 @dataclass(frozen=True)
-class Task:
+class Task(Job[Result]):
     paper: Paper
     claim: Claim
     settings: Settings
@@ -33,34 +32,21 @@ class Task:
 
     @property
     def seconds(self) -> float:
-        """The time after which the work is stopped. Unless it is given, it grows with the effort."""
+        """The budget. Unless it is given, it grows with the effort."""
         seconds = defaults.BUDGET_SECONDS * self.settings.effort if self.budget is None else self.budget
         return min(seconds, _LONGEST_WAIT)
 
     def perform(self) -> Result:
-        """Check the claim, in this process."""
         from referee.theorems.deciding import decide
 
-        return Result(self.claim, decide(self.paper, self.claim, self.settings))
+        with located(self.paper.id):
+            return Result(self.claim, decide(self.paper, self.claim, self.settings))
 
-    def attempt(self) -> Result | InputError:
-        """Perform the task, and turn whatever is raised into an answer."""
-        try:
-            return self.perform()
-        except InputError as error:
-            return error.within(self.paper.id)
-        except Inconsistency as error:
-            reason = f"two of the toolkit's own computations disagree: {error}"
-            return replace(self.undecided("bug in the toolkit", reason), bug=True)
-        except MemoryError:
-            return self.undecided("out of memory", "the check needed more memory than a worker may use")
-        except Exception as error:
-            if os.environ.get("REFEREE_TRACEBACK"):
-                traceback.print_exc()
-            return self.undecided("crash", f"the check stopped with {type(error).__name__}: {error!s:.300}")
+    def unfinished(self, kind: str, reason: str) -> Result:
+        return Result(self.claim, Finding(Verdict.UNDECIDED, kind, reason))
 
-    def undecided(self, method: str, reason: str) -> Result:
-        return Result(self.claim, Finding(Verdict.UNDECIDED, method, reason))
+    def contradicted(self, reason: str) -> Result:
+        return replace(super().contradicted(reason), bug=True)
 
 
 @dataclass(frozen=True)
@@ -73,10 +59,10 @@ class Replay(Task):
         from referee.theorems import deciding
 
         if self.claim != self.paper.claim(self.claim.id):
-            return self.undecided("replay", "the statement differs from the one in the saved claims file")
+            return self.unfinished("replay", "the statement differs from the one in the saved claims file")
         try:
             if deciding.replay(self.paper, self.claim, self.finding):
                 return Result(self.claim, self.finding)
         except InputError as error:
-            return self.undecided("replay", f"the statement or the witness cannot be read: {error.cause}")
-        return self.undecided("replay", "the witness does not refute the statement")
+            return self.unfinished("replay", f"the statement or the witness cannot be read: {error.cause}")
+        return self.unfinished("replay", "the witness does not refute the statement")

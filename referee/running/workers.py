@@ -9,14 +9,12 @@ import sys
 from collections.abc import Generator, Sequence
 from contextlib import ExitStack, closing, suppress
 from multiprocessing.connection import Connection, Pipe, wait
-from typing import TYPE_CHECKING
+from typing import TypeVar
 
+from referee.running.jobs import Job
 from referee.symbolic.errors import InputError
 
-if TYPE_CHECKING:
-    from referee.running.tasks import Task
-    from referee.theorems.results import Result
-
+T = TypeVar("T")
 # Claims run side by side, so no library needs threads of its own. They would not survive a fork either.
 _ENVIRONMENT = {
     "MKL_NUM_THREADS": "1",
@@ -31,7 +29,7 @@ _STANDARD_ERROR = 2
 
 
 class Worker:
-    """A process that performs one task at a time. It is replaced if it dies, and ends when its owner does."""
+    """A process that performs one job at a time. It is replaced if it dies, and ends when its owner does."""
 
     def __init__(self) -> None:
         self._start()
@@ -49,32 +47,31 @@ class Worker:
                 start_new_session=True,
             )
 
-    def send(self, task: Task) -> None:
+    def send(self, job: Job[T]) -> None:
         if self.connection.closed:
             self._start()
-        self._task = task
         # If the process has died, `receive` says so.
         with suppress(ConnectionError):
-            self.connection.send(task)
+            self.connection.send(job)
 
-    def receive(self) -> Result:
-        """Wait for the result of the task that was sent last."""
+    def receive(self, job: Job[T]) -> T:
+        """Wait for the answer to the job that was sent last."""
         try:
-            answer: Result | InputError = self.connection.recv()
+            answer: T | InputError = self.connection.recv()
         except (EOFError, OSError):
             self.close()
-            return self._task.undecided("crash", "the worker process was killed")
+            return job.unfinished("crash", "the worker process was killed")
         except BaseException:
-            # After an interruption, this task's answer must not be taken for the next one's.
+            # After an interruption, this job's answer must not be taken for the next one's.
             self.close()
             raise
         if isinstance(answer, InputError):
             raise answer
         return answer
 
-    def perform(self, task: Task) -> Result:
-        self.send(task)
-        return self.receive()
+    def perform(self, job: Job[T]) -> T:
+        self.send(job)
+        return self.receive(job)
 
     def close(self) -> None:
         self.connection.close()
@@ -84,23 +81,35 @@ class Worker:
             self._process.wait()
 
 
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+class Crew(ExitStack):
+    """Up to `size` workers, or one for each core. They end with the `with` block.
 
+    The first starts at once, and loads its libraries while this process is still reading the input.
+    """
 
-def run_here(tasks: Sequence[Task], jobs: int | None) -> Generator[tuple[int, Result], None, None]:
-    """Yield the position and the result of each task as it finishes."""
-    waiting = list(enumerate(tasks))[::-1]
-    with ExitStack() as stack:
-        count = min(jobs or available_cores(), len(tasks))
-        idle = [stack.enter_context(closing(Worker())) for _ in range(count)]
+    def __init__(self, size: int | None = None) -> None:
+        super().__init__()
+        if size is not None and size < 1:
+            raise InputError("at least 1 is needed", "jobs")
+        self._size = size or _available_cores()
+        self._workers = [self.enter_context(closing(Worker()))]
+
+    def finishing(self, jobs: Sequence[Job[T]]) -> Generator[tuple[int, T], None, None]:
+        """Yield the position and the answer of each job as it finishes."""
+        while len(self._workers) < min(self._size, len(jobs)):
+            self._workers.append(self.enter_context(closing(Worker())))
+        idle, waiting = self._workers[::-1], list(range(len(jobs)))[::-1]
         busy: dict[Connection, tuple[Worker, int]] = {}
         while waiting or busy:
             while waiting and idle:
-                worker, (position, task) = idle.pop(), waiting.pop()
-                worker.send(task)
+                worker, position = idle.pop(), waiting.pop()
+                worker.send(jobs[position])
                 busy[worker.connection] = worker, position
             ready = wait(list(busy))
             worker, position = busy.pop(next(connection for connection in busy if connection in ready))
             idle.append(worker)
-            yield position, worker.receive()
+            yield position, worker.receive(jobs[position])
+
+
+def _available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

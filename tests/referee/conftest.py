@@ -3,7 +3,14 @@ import sys
 import pytest
 
 from referee.commands import main
+from referee.running.workers import Crew
 from tests.referee.helpers import SOURCE
+
+
+@pytest.fixture(scope="session")
+def crew():
+    with Crew(1) as crew:
+        yield crew
 
 
 @pytest.fixture

@@ -19,16 +19,16 @@ def address():
         yield cluster.scheduler_address
 
 
-def test_a_cluster_gives_the_same_results_even_when_a_worker_is_lost(address, tmp_path):
+def test_a_cluster_gives_the_same_results_even_when_a_worker_is_lost(address, crew, tmp_path):
     marker = tmp_path / "pids"
     claims = plan([read_paper(SOURCE)], None, Settings(seed=7), None)
     with ThreadPoolExecutor() as background:
-        running = background.submit(run, [mishap("hang-once", marker=marker), *claims], scheduler=address)
-        assert eventually(marker.exists)
+        running = background.submit(run, [mishap("hang-once", marker=marker), *claims], address)
+        assert eventually(lambda: marker.exists() or running.done())
         fork, server = marker.read_text().split()
         psutil.Process(int(server)).parent().kill()
         retried, *results = running.result()
     assert retried.verdict is Verdict.PROVED
-    assert results == run(claims, jobs=1)
+    assert results == run(claims, crew)
     assert [result.verdict for result in results] == [Verdict.PROVED, Verdict.REFUTED]
     assert eventually(lambda: has_ended(fork) and has_ended(server))

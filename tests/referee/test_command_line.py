@@ -15,8 +15,8 @@ from tests.referee.helpers import SOURCE
 def pretend(monkeypatch, **changes):
     """Answer each task at once, for tests of what is done with results."""
 
-    def run(tasks, **_):
-        return [replace(task.undecided("pretence", "nothing was tried"), **changes) for task in tasks]
+    def run(tasks, *_):
+        return [replace(task.unfinished("pretence", "nothing was tried"), **changes) for task in tasks]
 
     monkeypatch.setattr(runner, "run", run)
 
@@ -77,7 +77,7 @@ def test_a_bug_of_the_toolkit_is_announced_and_no_report_is_written(command, fol
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ("check ackleh2015", 'Did you mean "ackleh-2015"?'),
+        ("check missing.toml", "no such file or bundled paper"),
         ("check .", "cannot be read"),
         ("check empty.toml", "no claim to check"),
         ("check paper.toml --claim flase", 'Did you mean "false"?'),

@@ -36,10 +36,10 @@ def test_a_claim_passes_as_recorded_and_a_failure_shows_its_witness(pytester):
     assert "erratum not confirmed" in failures["slander"]
 
 
-def test_a_verdict_that_differs_from_the_saved_report_fails(pytester):
+def test_a_verdict_that_differs_from_the_saved_report_fails(pytester, crew):
     paper = read_paper(SOURCE)
     stale = Result(paper.claim("true"), Finding(Verdict.SUPPORTED, "search"))
-    publish([PaperResult(paper, (stale,), Settings(), {})], pytester.path / "reports")
+    publish([PaperResult(paper, (stale,), Settings(), {})], pytester.path / "reports", crew)
     outcome = run(pytester, SOURCE, "-k", "true", "--referee-reports=reports")
     outcome.assert_outcomes(failed=1, deselected=1)
     outcome.stdout.fnmatch_lines(["proved now, but the saved report says supported*"])

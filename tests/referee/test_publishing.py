@@ -4,11 +4,12 @@ import errno
 import os
 import signal
 from dataclasses import replace
+from functools import partial
 
 import pytest
 
+from referee import publishing
 from referee.files import write_all
-from referee.publishing import publish
 from referee.saving import load_results
 from referee.symbolic.errors import InputError
 from referee.theorems.loading import read_paper
@@ -34,23 +35,28 @@ def checked(name="paper", only=("true", "false"), source=SOURCE, method="first r
     return PaperResult(paper, results, Settings(seed), {"referee": "1"})
 
 
+@pytest.fixture
+def publish(crew):
+    return partial(publishing.publish, crew=crew)
+
+
 def contents(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir()}
 
 
-def test_saved_results_read_back_as_they_were(tmp_path):
+def test_saved_results_read_back_as_they_were(publish, tmp_path):
     publish([checked()], tmp_path)
     assert load_results(tmp_path / "paper.json") == [checked()]
 
 
-def test_a_run_on_one_paper_keeps_the_others_in_the_index(tmp_path):
+def test_a_run_on_one_paper_keeps_the_others_in_the_index(publish, tmp_path):
     publish([checked("one"), checked("two")], tmp_path / "together")
     for name in ("two", "one"):
         publish([checked(name)], tmp_path / "apart")
     assert contents(tmp_path / "apart") == contents(tmp_path / "together")
 
 
-def test_a_run_on_one_claim_updates_it_within_the_full_report(tmp_path):
+def test_a_run_on_one_claim_updates_it_within_the_full_report(publish, tmp_path):
     publish([checked()], tmp_path)
     publish([checked(only=["false"], method="second run")], tmp_path)
     (saved,) = load_results(tmp_path / "paper.json")
@@ -60,7 +66,7 @@ def test_a_run_on_one_claim_updates_it_within_the_full_report(tmp_path):
 @pytest.mark.parametrize(
     "change", [{"source": SOURCE.replace("r < 1", "r < 2")}, {"seed": 1}], ids=["file", "seed"]
 )
-def test_a_run_on_one_claim_leaves_a_full_report_that_it_cannot_join(tmp_path, change):
+def test_a_run_on_one_claim_leaves_a_full_report_that_it_cannot_join(publish, tmp_path, change):
     publish([checked()], tmp_path)
     before = contents(tmp_path)
     publication = publish([checked(only=["false"], **change)], tmp_path)
@@ -68,17 +74,28 @@ def test_a_run_on_one_claim_leaves_a_full_report_that_it_cannot_join(tmp_path, c
     assert "is left as it was" in publication.warnings[0]
 
 
-def test_a_report_that_drops_out_of_the_index_is_mentioned(tmp_path):
+def test_a_report_that_drops_out_of_the_index_is_mentioned(publish, tmp_path):
     publish([checked("one")], tmp_path)
     (tmp_path / "one.json").write_text("{")
     assert "one.json: this is not valid JSON" in publish([checked("two")], tmp_path).warnings[0]
 
 
-def test_somebodys_own_readme_is_kept(tmp_path):
+def test_somebodys_own_readme_is_kept(publish, tmp_path):
     (tmp_path / "README.md").write_text("# My project\n")
     publish([checked()], tmp_path)
     assert (tmp_path / "README.md").read_text() == "# My project\n"
     assert "paper.md" in (tmp_path / "index.md").read_text()
+
+
+def test_figures_that_take_too_long_cost_only_themselves(publish, tmp_path, monkeypatch):
+    figure = '[[figures]]\nid = "square"\nkind = "graph"\nx = "x"\ny = "x^2"\nx_range = [1, 2]'
+    monkeypatch.setattr(publishing, "_DRAWING_SECONDS", 1e-9)
+    (warning,) = publish([checked(source=SOURCE + figure)], tmp_path).warnings
+    assert "has no figures: the budget" in warning
+    assert sorted(contents(tmp_path)) == ["README.md", "paper.json", "paper.md"]
+    monkeypatch.undo()
+    assert not publish([checked(source=SOURCE + figure)], tmp_path).warnings
+    assert (tmp_path / "paper/square.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_a_disk_that_fills_up_leaves_every_file_as_it_was(tmp_path, monkeypatch):

@@ -8,7 +8,7 @@ from contextlib import closing
 import pytest
 
 from referee.running.runner import run
-from referee.running.workers import Worker
+from referee.running.workers import Crew, Worker
 from referee.theorems.verdicts import Verdict
 from tests.referee.helpers import eventually, has_ended, mishap
 
@@ -49,7 +49,8 @@ def test_a_claim_sees_nothing_of_the_one_before(worker):
 
 def test_results_keep_their_order_and_chatter_stays_off_standard_output(capfd):
     tasks = [mishap("hang", budget=0.5), mishap("chatter"), mishap("fine")]
-    assert [result.id for result in run(tasks, jobs=2)] == ["hang", "chatter", "fine"]
+    with Crew(2) as crew:
+        assert [result.id for result in run(tasks, crew)] == ["hang", "chatter", "fine"]
     assert capfd.readouterr().out == ""
 
 
@@ -59,12 +60,13 @@ def test_no_process_outlives_a_run_that_is_stopped(stop, tmp_path, pytestconfig)
     program = f"""
 import pathlib, signal
 from referee.running.runner import run
+from referee.running.workers import Crew
 from tests.referee.helpers import mishap
 signal.signal(signal.SIGINT, signal.default_int_handler)
-run([mishap("hang", marker=pathlib.Path({str(marker)!r}))])
+with Crew() as crew:
+    run([mishap("hang", marker=pathlib.Path({str(marker)!r}))], crew)
 """
     with subprocess.Popen([sys.executable, "-c", program], cwd=pytestconfig.rootpath) as parent:
-        started = eventually(marker.exists)
+        eventually(lambda: marker.exists() or parent.poll() is not None)
         parent.send_signal(stop)
-    assert started
     assert eventually(lambda: all(map(has_ended, marker.read_text().split())))
