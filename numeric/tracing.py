@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import Any
 
 import numpy as np
 from sympy import Expr, Symbol
@@ -17,6 +20,8 @@ from referee.symbolic.models import Kind, Model, running
 from referee.symbolic.terms import ordered, substitution, symbols_in
 
 _GUARD_DIGITS = 10
+_MOST_IN_MPMATH = 500_000
+"""The operations of an orbit beyond which floats are used, unless digits are asked for."""
 _UNTIL = {Kind.MAP: 2000, Kind.FLOW: 200}
 _LATE_STEPS = 128
 
@@ -32,16 +37,46 @@ def trace(
     model: Model, run: Mapping[Symbol, Expr], terms: Sequence[Expr], times: Array, digits: int = 0
 ) -> list[list[Real]]:
     """Return the values of each term at the times, which must increase."""
-    digits = max(digits, FLOAT_DIGITS)
+    work = times[-1] * len(compile_terms(model.rules).operations)
+    if model.kind is Kind.MAP and not digits and work > _MOST_IN_MPMATH:
+        states = _float_history(model, run, times)
+    else:
+        states = history(model, run, times.tolist(), max(digits, FLOAT_DIGITS))
     moving = (model.time, *model.states)
     put = substitution({x: value for x, value in run.items() if x not in moving})
-    precise = arithmetic(digits + _GUARD_DIGITS)
+    precise = arithmetic(max(digits, FLOAT_DIGITS) + _GUARD_DIGITS)
     evaluate: Evaluator[Real] = Evaluator(compile_terms(tuple(map(put, terms)), moving), precise)
-    states = history(model, run, times.tolist(), digits)
     rows = [
         evaluate([*map(precise.mp.mpf, (t, *state))]) for t, state in zip(times.tolist(), states, strict=True)
     ]
     return [list(column) for column in zip(*rows, strict=True)]
+
+
+class _Scalars(floats.Floats):
+    """Floats one at a time, for which Python's operators are many times quicker than NumPy's functions."""
+
+    add, multiply = staticmethod(operator.add), staticmethod(operator.mul)  # type: ignore[assignment]
+
+    def number(self, value: Fraction) -> Any:
+        return float(super().number(value))
+
+    def power(self, a: Array, n: int) -> Any:
+        return float(super().power(np.asarray(a), n))
+
+
+def _float_history(model: Model, run: Mapping[Symbol, Expr], times: Array) -> list[list[Real]]:
+    """Step a map without compiling it, which for a large one would take longer than the steps."""
+    program = compile_terms(model.rules, (model.time, *model.states, *model.parameters))
+    state: list[Any] = [*map(float, floats.evaluate([run[x] for x in model.states], {}))]
+    constants = [*map(float, floats.evaluate([run[x] for x in model.parameters], {}))]
+    kept, wanted = {}, set(times.tolist())
+    with np.errstate(all="ignore"):
+        step = Evaluator(program, _Scalars())
+        for time in np.arange(times[-1] + 1).tolist():
+            if time in wanted:
+                kept[time] = [*map(float, state)]
+            state = step([time, *state, *constants])
+    return [kept[time] for time in times]
 
 
 def on_grid(terms: Sequence[Expr], run: Mapping[Symbol, Expr], grid: Mapping[Symbol, Array]) -> list[Array]:

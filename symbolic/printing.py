@@ -20,7 +20,19 @@ def _shown(symbol: Symbol) -> str:
     return str(symbol.name).partition("@")[0]
 
 
+def _decimal(number: Rational) -> str:
+    """Return the decimal that a fraction with a long denominator was probably typed as, or nothing."""
+    if number.q <= 1000 or 10**40 % number.q:
+        return ""
+    places = next(k for k in range(41) if 10**k % number.q == 0)
+    digits = str(abs(number.p) * 10**places // number.q).rjust(places + 1, "0")
+    return f"{'-' * (number.p < 0)}{digits[:-places]}.{digits[-places:]}"
+
+
 class _Text(StrPrinter):
+    def _print_Rational(self, number: Rational) -> str:
+        return _decimal(number) or str(super()._print_Rational(number))
+
     def _print_Symbol(self, symbol: Symbol) -> str:
         return _shown(symbol)
 
@@ -51,6 +63,9 @@ class _Text(StrPrinter):
 
 
 class _Latex(LatexPrinter):
+    def _print_Rational(self, number: Rational) -> str:
+        return _decimal(number) or str(super()._print_Rational(number))
+
     def _print_Symbol(self, symbol: Symbol, style: str = "plain") -> str:
         name, moving, _ = _shown(symbol).partition("(t)")
         stem, _, indices = name.rstrip("]").partition("[")
@@ -123,10 +138,6 @@ def text(value: Expr | Statement | ImmutableMatrix) -> str:
         return _statement(value, typeset=False)
     if isinstance(value, ImmutableMatrix):
         return "[" + ", ".join(f"[{', '.join(map(text, row))}]" for row in value.tolist()) + "]"
-    if isinstance(value, Rational) and value.q > 1000 and 10**40 % value.q == 0:
-        places = next(k for k in range(41) if 10**k % value.q == 0)
-        digits = str(abs(value.p) * 10**places // value.q).rjust(places + 1, "0")
-        return f"{'-' * (value.p < 0)}{digits[:-places]}.{digits[-places:]}"
     return str(_Text().doprint(value)).replace("**", "^")
 
 

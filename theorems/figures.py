@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from enum import Enum
 
 from sympy import Expr, Symbol
@@ -18,6 +18,7 @@ from referee.theorems.scenes import Scene, Values, require_values, resolved
 from referee.theorems.tables import read_table, reject_unknown_keys
 
 _MOST_ITEMS = 12
+_TRIAL_SIZE = 3
 
 
 class Plot(Enum):
@@ -171,12 +172,16 @@ def _check_ranges(panel: Panel) -> None:
 
 def check_formulas(figure: Figure, vocabulary: Vocabulary) -> None:
     """Write out a figure's formulas, and see that every symbol in them will have a value."""
-    scenes: dict[tuple[str | None, int], Scene] = {}
     for number, panel in enumerate(figure.panels, 1):
         with located(f'figure "{figure.id}"' + (f", panel {number}" if len(figure.panels) > 1 else "")):
-            if (key := (panel.model, panel.size)) not in scenes:
-                scenes[key] = Scene(vocabulary, *key)
-            panel_runs(panel, scenes[key], None)
+            # A large family takes seconds to write out, and a small one shows the same mistakes.
+            for size in dict.fromkeys([min(panel.size, _TRIAL_SIZE), panel.size]):
+                try:
+                    panel_runs(replace(panel, size=size), Scene(vocabulary, panel.model, size), None)
+                    break
+                except InputError:
+                    if size == panel.size:
+                        raise
 
 
 def panel_runs(panel: Panel, scene: Scene, witness: Mapping[str, str] | None) -> list[Values]:

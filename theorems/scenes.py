@@ -15,7 +15,7 @@ from referee.symbolic.language.lowering import Lowering
 from referee.symbolic.language.syntax import Node, parse
 from referee.symbolic.language.vocabulary import Vocabulary
 from referee.symbolic.logic import Statement, all_of
-from referee.symbolic.terms import Arbitrary, Opaque, ordered, substitution, subterms, symbols_in
+from referee.symbolic.terms import UNDEFINED, Arbitrary, Opaque, ordered, substitution, subterms, symbols_in
 
 T = TypeVar("T")
 Values = dict[Symbol, Expr]
@@ -69,7 +69,9 @@ class Scene:
             with located(name):
                 left, right = parse(name), parse(formula)
                 for _ in self._lowering.over(free_indices(self._lowering, left)):
-                    values[self._lowering.variable(left)] = self._numerical(right)
+                    values[self._lowering.variable(left)] = value = self._numerical(right)
+                    if value is UNDEFINED:
+                        raise right.error("this formula has no value")
         return values
 
     def witnessed(self, witness: Mapping[str, str]) -> Values:

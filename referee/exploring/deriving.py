@@ -8,7 +8,7 @@ from sympy import Add, Expr, ImmutableMatrix, Mul
 
 from referee.symbolic import printing
 from referee.symbolic.algebra import factors
-from referee.symbolic.calculus import defined, schwarzian
+from referee.symbolic.calculus import defined, schwarzian, smooth
 from referee.symbolic.equilibria import equilibria
 from referee.symbolic.errors import OutOfReach
 from referee.symbolic.language.lowering import Value
@@ -25,14 +25,19 @@ from referee.symbolic.logic import (
     compare,
     conjuncts,
     map_leaves,
+    terms_of,
 )
 from referee.symbolic.models import Kind, Model, State
 from referee.symbolic.signs import NEGATIVE, POSITIVE, Known, evident, sign_of
 from referee.symbolic.stability import linearly_stable
-from referee.symbolic.terms import UNDEFINED, derivative, substitution
+from referee.symbolic.terms import UNDEFINED, derivative, size, substitution
 from referee.symbolic.tidying import gathered, tidied
+from referee.theorems.proving import Prover
 from referee.theorems.scenes import Scene
 from referee.theorems.verdicts import Formula, Step
+
+_WORK = 200
+_LARGEST_PROVED = 600
 
 
 def _known(statement: Statement) -> Known:
@@ -40,22 +45,42 @@ def _known(statement: Statement) -> Known:
     return frozenset((atom.difference, atom.relation.signs) for atom in plain)
 
 
+def _strict_sign(factor: Expr, given: Statement, known: Known) -> int | None:
+    if (signs := evident(factor, known)) in (POSITIVE, NEGATIVE):
+        return min(signs)
+    return Prover(_WORK).strict_sign(given, factor) if size(factor) < _LARGEST_PROVED else None
+
+
 def _plainly(statement: Statement, given: Statement) -> Statement:
-    """Return a statement that is equivalent where `given` holds, without the factors whose sign is known."""
+    """Return a statement that is equivalent where `given` holds, and shorter.
+
+    Factors of known sign are dropped, and so are the conditions that are proved to follow from the others.
+    """
     known = _known(given)
 
     def plain(leaf: Atom | Form) -> Statement:
         if isinstance(leaf, Form) or (found := factors(leaf.difference, known)).number is UNDEFINED:
             return leaf
-        rest = [base**k for base, k in found.powers if evident(base**k, known) not in (POSITIVE, NEGATIVE)]
-        flips = sum(evident(base**k, known) == NEGATIVE for base, k in found.powers)
+        signs = {base**k: _strict_sign(base**k, given, known) for base, k in found.powers}
+        rest, flips = [factor for factor in signs if not signs[factor]], [*signs.values()].count(-1)
         relation = leaf.relation if sign_of(found.number) * (-1) ** flips >= 0 else leaf.relation.reversed
         gap = gathered(Mul(*rest)) if found.number != 0 else found.number
         if (truth := relation.given(evident(gap, known))) is not Truth.UNKNOWN:
             return TRUE if truth is Truth.TRUE else FALSE
         return _balanced(gap, relation)
 
-    return map_leaves(statement, plain)
+    kept = list(conjuncts(map_leaves(statement, plain)))
+    if sum(size(term) for part in kept for term in terms_of(part)) > _LARGEST_PROVED:
+        return all_of(*kept)
+    if Prover(_WORK).impossible(all_of(given, *kept)):
+        return FALSE
+    for part in sorted(kept, key=lambda part: -sum(map(size, terms_of(part)))):
+        others = [other for other in kept if other != part]
+        # A proof speaks only of the points where its conclusion has a value.
+        wanted = all_of(*map(defined, terms_of(part)), part)
+        if Prover(_WORK).prove(all_of(given, *others), wanted):
+            kept = others
+    return all_of(*kept)
 
 
 def _balanced(gap: Expr, relation: Relation) -> Statement:
@@ -89,9 +114,10 @@ def _equilibrium(model: Model, point: State, standing: Statement) -> Step | None
     remarks = [Step("exists if", _printed(exists))] if exists != TRUE else []
     jacobian = model.jacobian().applyfunc(substitution(model.at(point)))
     try:
-        if UNDEFINED in jacobian:
-            raise OutOfReach("the Jacobian has no value there")
-        stable = _plainly(linearly_stable(jacobian, model.kind), all_of(standing, exists))
+        regular = at(all_of(*(smooth(rule, *model.states) for rule in model.rules)), model.at(point))
+        if regular == FALSE or UNDEFINED in jacobian:
+            raise OutOfReach("the model may not be smooth there")
+        stable = _plainly(all_of(regular, linearly_stable(jacobian, model.kind)), all_of(standing, exists))
         remarks.append(
             _condition(stable, "linearly stable if", "always linearly stable", "never linearly stable")
         )

@@ -14,6 +14,9 @@ from referee.theorems.verdicts import Formula
 # formula that exceeds either limit.
 PAGE_ALLOWANCE = 2000
 _FORMULA_ALLOWANCE = 1000
+_ALLOWANCE_SPENT = (
+    "\n\nGitHub typesets only so much of a page, so some formulas above stand as they are typed."
+)
 _REFUSED = re.compile(
     r"[$`%#~]|Declare|tagform|colorbox|phantom|operatorname|Newextarrow|definecolor|mathchoice|unicode|mmlToken"
 )
@@ -120,4 +123,5 @@ class Mathematics:
                 if (spent := spent + slot.cost) > PAGE_ALLOWANCE:
                     break
                 shown[i] = slot.typeset
+        page += _ALLOWANCE_SPENT if spent > PAGE_ALLOWANCE else ""
         return re.sub("\0([0-9]+)\0", lambda match: shown[int(match[1])], page)

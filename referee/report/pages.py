@@ -17,7 +17,7 @@ from referee.report import markdown
 from referee.report.arguments import outline
 from referee.report.ranking import ranked
 from referee.report.snippets import snippet
-from referee.report.statements import derived, notation, stated
+from referee.report.statements import derived, is_one_comparison, notation, stated
 from referee.symbolic.errors import InputError, OutOfReach
 from referee.theorems.claims import Paper
 from referee.theorems.figures import Figure
@@ -91,6 +91,7 @@ def _fill(template: str, paper: Paper | None = None, **context: object) -> str:
     }
     environment.globals |= {"Priority": markdown.Priority, "Verdict": Verdict, "anchors": _anchors}
     environment.globals |= {"outline": outline, "ranked": ranked, "tally": _tally}
+    environment.globals["is_one_comparison"] = is_one_comparison
     if paper is not None:
         environment.globals |= {
             "paper": paper,
@@ -99,7 +100,7 @@ def _fill(template: str, paper: Paper | None = None, **context: object) -> str:
             "derived": partial(derived, paper),
         }
     page = mathematics.fill(environment.get_template(template).render(context))
-    return re.sub(r"\n{3,}", "\n\n", page).strip() + "\n"
+    return re.sub(r"\n{3,}", "\n\n", re.sub(r" +\n", "\n", page)).strip() + "\n"
 
 
 def render(checked: PaperResult) -> dict[str, bytes]:

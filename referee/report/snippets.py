@@ -5,29 +5,31 @@ from __future__ import annotations
 import keyword
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-import numpy as np
 from sympy import Expr, Rational, Symbol
 from sympy.printing.str import StrPrinter
 
+from referee.numeric.points import Point
 from referee.numeric.precise import Real, arithmetic
 from referee.numeric.programs import compile_terms
-from referee.symbolic.errors import InputError, OutOfReach
-from referee.symbolic.goals import Goal
+from referee.symbolic import printing
+from referee.symbolic.errors import OutOfReach
 from referee.symbolic.language.spelling import plain_name
 from referee.symbolic.logic import And, Atom, Or, Statement, all_of, atoms, is_pointwise, negate
-from referee.symbolic.terms import Head, If, Max, Root, derivative, size, symbols_in
+from referee.symbolic.terms import Head, If, Max, Root, size, substitution, symbols_in
+from referee.theorems.certificates import load_point
 from referee.theorems.claims import Paper
+from referee.theorems.pointwise import Instance
 from referee.theorems.results import Result
-from referee.theorems.scenes import Scene
 from referee.theorems.verdicts import Verdict
 
 _IMPORTABLE = "atan cos exp findroot log mp mpf nan nstr pi power root sin sqrt".split()  # noqa: SIM905
 _TAKEN = {*_IMPORTABLE, "abs", "max", "print", "left", "right", "equal"}
 _DIGITS = (50, 150, 500, 1500)
-_LONGEST = 6000
+_GUESS_DIGITS = 25
+_LONGEST = 12_000
 
 
 class _Python(StrPrinter):
@@ -48,8 +50,12 @@ class _Python(StrPrinter):
     def _print(self, term: Expr, **options: object) -> str:
         return self.names.get(term) or str(super()._print(term, **options))
 
+    def parenthesize(self, term: Expr, level: int, strict: bool = False) -> str:
+        return self.names.get(term) or str(super().parenthesize(term, level, strict))
+
     def _print_Rational(self, number: Rational) -> str:
-        return f"mpf({number.p})/{number.q}"
+        typed = printing.text(number)
+        return f'mpf("{typed}")' if "." in typed else f"mpf({number.p})/{number.q}"
 
     def _print_Head(self, term: Head) -> str:
         inside = [self._print(argument) for argument in term.args]
@@ -84,24 +90,31 @@ class _Python(StrPrinter):
 
 @dataclass(frozen=True)
 class _Witness:
-    """A witness in mpmath. The enclosed symbols are refined as a root of the equations."""
+    """A certified point in mpmath, which finds the enclosed symbols again as a root of their equations."""
 
-    values: Mapping[Symbol, Expr]
-    enclosed: tuple[Symbol, ...]
-    equations: tuple[Expr, ...] = ()
+    point: Point
+
+    @property
+    def equations(self) -> tuple[Expr, ...]:
+        put = substitution({x: value for x, value in self.point.exact.items() if symbols_in(value)})
+        return tuple(map(put, self.point.equations))
+
+    @property
+    def guesses(self) -> list[str]:
+        return [ball.mid().str(_GUESS_DIGITS, radius=False) for ball in self.point.enclosed.values()]
 
     def evaluate(self, terms: Sequence[Expr], digits: int) -> list[Real]:
-        precise = arithmetic(digits)
-        numbers: list[Real] = compile_terms(tuple(self.values.values()), ()).run(precise, {})
-        point = dict(zip(self.values, numbers, strict=True))
-        if self.equations:
-            system = compile_terms(self.equations)
-            root = precise.mp.findroot(
-                lambda *xs: system.run(precise, point | dict(zip(self.enclosed, xs, strict=True))),
-                [point[x] for x in self.enclosed],
-            )
-            point |= zip(self.enclosed, root, strict=True)
-        return compile_terms(tuple(terms)).run(precise, point)
+        precise, exact = arithmetic(digits), self.point.exact
+        settle, system = compile_terms(tuple(exact.values())), compile_terms(self.equations)
+
+        def values(root: Iterable[Real]) -> dict[Symbol, Real]:
+            enclosed = dict(zip(self.point.enclosed, root, strict=True))
+            return enclosed | dict(zip(exact, settle.run(precise, enclosed), strict=True))
+
+        root = [*map(precise.mp.mpf, self.guesses)]
+        if root:
+            root = precise.mp.findroot(lambda *xs: system.run(precise, values(xs)), root)
+        return compile_terms(tuple(terms)).run(precise, values(root))
 
     def signs(self, comparisons: Sequence[Atom], digits: int, equal_to: int) -> dict[Atom, int | None]:
         """Return the sign of left - right, or None where it is undefined."""
@@ -117,20 +130,6 @@ class _Witness:
 
         return {atom: sign(next(sides), next(sides)) for atom in comparisons}
 
-    def with_equations(self, comparisons: Sequence[Atom]) -> _Witness:
-        """Choose independent comparisons whose sides agree here, one for each enclosed symbol."""
-        tight = [atom for atom, sign in self.signs(comparisons, 50, 15).items() if sign == 0]
-        chosen: list[Expr] = []
-        rows: list[list[float]] = []
-        for atom in sorted(tight, key=lambda atom: atom.relation.signs != {0}):
-            row = [*map(float, self.evaluate([derivative(atom.difference, x) for x in self.enclosed], 50))]
-            if np.isfinite(row).all() and np.linalg.matrix_rank(np.array([*rows, row])) > len(rows):
-                chosen.append(atom.difference)
-                rows.append(row)
-        if len(chosen) < len(self.enclosed):
-            raise OutOfReach("the claim's own equations do not fix the witness")
-        return _Witness(self.values, self.enclosed, tuple(chosen))
-
 
 def _reasons(statement: Statement, signs: Mapping[Atom, int | None]) -> list[Atom] | None:
     """Return comparisons that hold and that make the statement true, or None if it is not."""
@@ -143,13 +142,10 @@ def _reasons(statement: Statement, signs: Mapping[Atom, int | None]) -> list[Ato
     return None if None in parts else [atom for part in parts for atom in part or ()]
 
 
-def _script(goal: Goal, witness: _Witness) -> str:
-    failure = negate(goal.conclusion)
-    comparisons = atoms(all_of(goal.hypotheses, failure))
-    if witness.enclosed:
-        witness = witness.with_equations(comparisons)
+def _script(hypotheses: Statement, failure: Statement, witness: _Witness) -> str:
+    comparisons = atoms(all_of(hypotheses, failure))
     signs = witness.signs(comparisons, 2 * _DIGITS[-1], _DIGITS[-1])
-    given, broken = _reasons(goal.hypotheses, signs), _reasons(failure, signs)
+    given, broken = _reasons(hypotheses, signs), _reasons(failure, signs)
     if given is None or not broken:
         raise OutOfReach("the failure cannot be seen in numbers")
     used = {atom: signs[atom] for atom in (*given, *broken)}
@@ -158,7 +154,7 @@ def _script(goal: Goal, witness: _Witness) -> str:
     lines = [f"mp.dps = {digits}"]
     if 0 in used.values():
         lines.append(f"equal = lambda a, b: abs(a - b) <= mpf(10)**-{digits // 2} * max(1, abs(a))")
-    lines += _assignments(python, witness, digits)
+    lines += _assignments(python, witness)
     lines += python.shared([side for atom in used for side in (atom.left, atom.right)])
 
     def comparison(atom: Atom, left: str, right: str) -> str:
@@ -172,28 +168,31 @@ def _script(goal: Goal, witness: _Witness) -> str:
     lines += ["# The hypotheses hold."] * bool(checks) + [f"assert {line}" for line in _joined(checks)]
     lines.append("# The conclusion does not.")
     for atom in dict.fromkeys(broken):
+        needed = f"The claim needs left {atom.relation.negated.value} right."
         lines += [f"left = {python.doprint(atom.left)}", f"right = {python.doprint(atom.right)}"]
-        lines += [
-            f"assert {comparison(atom, 'left', 'right')}  # not left {atom.relation.negated.value} right"
-        ]
+        lines += [f"assert {comparison(atom, 'left', 'right')}  # {needed}"]
     lines.append("print(nstr(left, 20), nstr(right, 20))")
     words = set(re.findall(r"\w+", "\n".join(lines)))
     return "\n".join([f"from mpmath import {', '.join(w for w in _IMPORTABLE if w in words)}", *lines])
 
 
-def _assignments(python: _Python, witness: _Witness, digits: int) -> Iterator[str]:
-    for x, value in witness.values.items():
-        name = python.name(x, x.name)
-        if x not in witness.enclosed:
-            yield f"{name} = {f'mpf({value})' if value.is_Integer else python.doprint(value)}"
-    if witness.enclosed:
-        unknowns = ", ".join(python.names[x] for x in witness.enclosed)
+def _assignments(python: _Python, witness: _Witness) -> Iterator[str]:
+    exact, enclosed = witness.point.exact, witness.point.enclosed
+    for x in (*exact, *enclosed):
+        python.name(x, x.name)
+    lines = {
+        x: f"{python.names[x]} = {f'mpf({value})' if value.is_Integer else python.doprint(value)}"
+        for x, value in exact.items()
+    }
+    yield from (line for x, line in lines.items() if not symbols_in(exact[x]))
+    if enclosed:
+        unknowns = ", ".join(python.names[x] for x in enclosed)
         equations = ", ".join(map(python.doprint, witness.equations))
-        starts = [arithmetic(digits).mp.nstr(x, 22) for x in witness.evaluate(witness.enclosed, digits)]
-        guess = ", ".join(f'mpf("{start}")' for start in starts)
-        if len(starts) > 1:
+        guess = ", ".join(f'mpf("{start}")' for start in witness.guesses)
+        if len(enclosed) > 1:
             equations, guess = f"({equations})", f"({guess})"
         yield f"{unknowns} = findroot(lambda {unknowns}: {equations}, {guess})"
+    yield from (line for x, line in lines.items() if symbols_in(exact[x]))
 
 
 def _joined(checks: Sequence[str]) -> list[str]:
@@ -209,19 +208,16 @@ def _joined(checks: Sequence[str]) -> list[str]:
 def snippet(paper: Paper, result: Result) -> str:
     """Return a script that confirms a refutation, or nothing if the claim does not fail at one point."""
     finding = result.finding
-    if finding.verdict is not Verdict.REFUTED or finding.witness is None or result.claim.exists:
+    if finding.verdict is not Verdict.REFUTED or finding.certificate.get("kind") != "point":
         return ""
+    instance = Instance(paper.goal(result.claim, finding.size))
+    hypotheses = instance.families.applied(instance.goal.hypotheses)
+    if not is_pointwise(all_of(hypotheses, instance.claim)) or instance.goal.exists:
+        return ""
+    point = load_point(finding.certificate, instance.symbols)
     try:
-        scene = Scene(paper.vocabulary, result.claim.model, finding.size)
-        goal, values = paper.goal(result.claim, finding.size), scene.witnessed(finding.witness)
-        statement = all_of(goal.hypotheses, negate(goal.conclusion))
-        if not is_pointwise(statement) or not all(
-            symbols_in(a.difference) <= {*values} for a in atoms(statement)
-        ):
-            return ""
-        enclosed = tuple(x for x in values if finding.witness.get(x.name, "").startswith("["))
-        script = _script(goal, _Witness(values, enclosed))
-    except (InputError, OutOfReach, ValueError, ZeroDivisionError):
+        script = _script(hypotheses, negate(instance.claim), _Witness(point)) if point else ""
+    except (OutOfReach, ValueError, ZeroDivisionError):
         # The last two are how mpmath says that Newton's method did not converge.
         return ""
     return script if len(script) <= _LONGEST else ""

@@ -109,6 +109,12 @@ def stated(paper: Paper, claim: Claim) -> Stated:
     )
 
 
+def is_one_comparison(claim: Claim) -> bool:
+    """Say whether a claim has just one left side and one right side."""
+    show = parse(claim.show)
+    return show.kind == "compare" and len(show.words) == 1 and not claim.sizes
+
+
 def derived(paper: Paper, derivation: Derivation) -> Formula:
     """Return the equation between a formula and what the toolkit makes of it."""
     vocabulary, model = paper.vocabulary, derivation.model
