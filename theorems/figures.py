@@ -11,6 +11,7 @@ from sympy import Expr, Symbol
 
 from referee.symbolic import limits
 from referee.symbolic.errors import InputError, located
+from referee.symbolic.goals import read_goal
 from referee.symbolic.language.vocabulary import Vocabulary, suggestion
 from referee.symbolic.logic import Atom, Form, Statement, atoms, is_pointwise, leaves, terms_of
 from referee.symbolic.models import Kind, Model, running
@@ -40,6 +41,7 @@ class Panel:
     title: str = ""
     model: str | None = None
     size: int = 1
+    assume: tuple[str, ...] = ()
     witness: str = ""
     set: Mapping[str, str] = field(default_factory=dict)
     runs: tuple[Mapping[str, str], ...] = ({},)
@@ -72,7 +74,7 @@ class Figure:
     panels: tuple[Panel, ...] = ()
 
 
-_COMMON = "kind title model size witness set x_range y_range x_label y_label log points notes"
+_COMMON = "kind title model size assume witness set x_range y_range x_label y_label log points notes"
 _KEYS = {
     # Those that a kind needs, and those that it also takes.
     Plot.GRAPH: ("x y x_range", "labels runs"),
@@ -187,14 +189,17 @@ def check_formulas(figure: Figure, vocabulary: Vocabulary) -> None:
 def panel_runs(panel: Panel, scene: Scene, witness: Mapping[str, str] | None) -> list[Values]:
     """Return the values for each run of a panel. They may mention the symbols on its axes.
 
-    Before a panel's witness is known, a symbol that has no value is presumed to be in it.
+    With None for the witness the panel is only checked, and `witness` and `assume` are presumed to give the
+    values that are missing.
     """
     axes = _axes(panel, scene)
     drawn = [*_plotted(panel, scene), *_judged(panel, scene), *_followed(panel, scene, axes)]
     moving = [] if scene.model is None else [scene.model.time, *scene.model.states]
     free = [*axes, *moving[:1], *map(running, moving)]
+    read_goal(scene.vocabulary, "0 = 0", panel.assume if witness is None else (), size=panel.size)
+    common = {} if witness is None else scene.fixed_by(panel.assume) | scene.witnessed(witness)
     with located("set"):
-        common = scene.witnessed(witness or {}) | scene.values(panel.set)
+        common |= scene.values(panel.set)
     placed = [panel.x_range, panel.y_range, *panel.points.values(), *panel.notes.values()]
     fixed = [scene.term(text) for pair in placed for text in pair]
     runs = []
@@ -202,7 +207,7 @@ def panel_runs(panel: Panel, scene: Scene, witness: Mapping[str, str] | None) ->
         with located("runs"):
             values = common | scene.values(run)
         runs.append(resolved({x: v for x, v in values.items() if x not in axes or panel.kind is Plot.COBWEB}))
-        if witness is not None or not panel.witness:
+        if witness is not None or not (panel.witness or panel.assume):
             hint = 'Add it to the figure, as in set = {{ "{}" = 1 }}.'
             require_values(drawn, runs[-1], free, hint)
             require_values(fixed, runs[-1], (), hint)

@@ -27,6 +27,7 @@ class Scene:
     def __init__(self, vocabulary: Vocabulary, model: str | None = None, size: int | None = None) -> None:
         self.vocabulary = vocabulary
         self._lowering = Lowering(GRAMMAR, vocabulary, size or 1)
+        self._fixed: dict[tuple[str, ...], Values] = {(): {}}
         self.domains = self._lowering.domains
         """The domain of each symbol that has been mentioned so far."""
         self.model = None if model is None else read_model(self._lowering, model)
@@ -73,6 +74,15 @@ class Scene:
                     if value is UNDEFINED:
                         raise right.error("this formula has no value")
         return values
+
+    def fixed_by(self, assume: tuple[str, ...]) -> Values:
+        """Return the values that hypotheses give to symbols, by equations or as a minimiser."""
+        if assume not in self._fixed:
+            # Reading a claims file must not load the numerical methods.
+            from referee.theorems.computed.cases import values_fixed_by
+
+            self._fixed[assume] = values_fixed_by(self.vocabulary, assume, self._lowering.size)
+        return self._fixed[assume]
 
     def witnessed(self, witness: Mapping[str, str]) -> Values:
         """Return the symbols of a witness, each enclosed one at the centre of its enclosure."""
