@@ -105,6 +105,7 @@ BOWL = "minimises((x + y - 3)^2 + exp(x - y) + 5*y - 2*log(1 + x), x = p, y = q)
         ("p > 1.1", "minimises(exp(x) - 3*x, x = p)", "refuted"),
         ("p = 0", "minimises(x, x = p)", "proved"),
         ("abs(2*(p + q - 3) + exp(p - q) - 2/(1 + p)) < 1e-30", BOWL, "proved"),
+        ("approx(r, 4.0000)", "minimises(x - 3*log(1 + x), x = p) and r = p^2", "proved"),
         ("p < r", "minimises(x - r*log(1 + x), x = p)", "supported"),
         ("p < 1", "minimises(x - r*log(1 + x), x = p)", "refuted"),
     ],

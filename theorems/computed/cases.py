@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 
 import numpy as np
@@ -56,6 +56,8 @@ class Case:
         """Enclose the minimisers and the computed terms, or raise `OutOfReach`."""
         for form in self.plan.minimisers:
             self._minimise(form)
+        derived = self.plan.derived
+        self.enclosed.update(zip(derived, balls.evaluate(list(derived.values()), self.values()), strict=True))
         counts = [int(term.args[1]) for term in self.plan.computed.values() if isinstance(term, After)]
         if counts and self.plan.model:
             counts.append(min(max(counts), self._affordable_steps()))
@@ -72,7 +74,7 @@ class Case:
     def _minimise(self, form: Form) -> None:
         formula, *unknowns = form.terms
         if not symbols_in(formula) <= {*self.exact, *self.enclosed, *unknowns}:
-            raise OutOfReach("a formula to be minimised mentions a later minimiser")
+            raise OutOfReach("a formula to be minimised depends on a later minimiser")
         found = minimise(ConvexFormula(formula, unknowns, self.values), np.zeros(len(unknowns)))
         if found.enclosure is None:
             raise OutOfReach("no minimiser could be certified: there may be none, or more than one")
@@ -94,12 +96,12 @@ class Case:
         Raises `Inconsistency` where the two disagree.
         """
         numbers = precise.arithmetic(math.ceil(max(self.run_bits, BITS) * math.log10(2)) + 20)
-        values = dict(
-            zip(self.exact, compile_terms(tuple(self.exact.values())).run(numbers, {}), strict=True)
-        )
+        values = dict(zip(self.exact, evaluated(self.exact.values(), {}, numbers), strict=True))
         for form in self.plan.minimisers:
             values.update({x: _centre(self.enclosed[x], numbers) for x in form.terms[1:]})
             _check_minimum(form, values, numbers)
+        derived = self.plan.derived
+        values.update(zip(derived, evaluated(derived.values(), values, numbers), strict=True))
         states = {count: [_centre(x, numbers) for x in state] for count, state in self.states.items()}
         if states:
             last = max(states) if in_full else min(max(states), self._affordable_steps())
@@ -107,16 +109,17 @@ class Case:
         for symbol, term in self.plan.computed.items():
             if isinstance(term, After):
                 moment = self._moment(states[int(term.args[1])], numbers.mp.mpf(int(term.args[1])))
-                (values[symbol],) = compile_terms(term.args[:1]).run(numbers, {**values, **moment})
+                (values[symbol],) = evaluated(term.args[:1], values | moment, numbers)
             else:
-                entries, order = compile_terms(term.args).run(numbers, values), math.isqrt(len(term.args))
+                entries, order = evaluated(term.args, values, numbers), math.isqrt(len(term.args))
                 values[symbol] = numbers.mp.det([entries[i * order :][:order] for i in range(order)])
         return values
 
     def _check_run(self, last: int, values: Mapping[Symbol, Real], numbers: precise.Precise) -> None:
         model = self.plan.model
         assert model is not None
-        step = Evaluator(compile_terms(model.rules, (model.time, *model.states, *model.parameters)), numbers)
+        program = compile_terms(model.rules, (model.time, *model.states, *model.parameters))
+        step: Evaluator[Real] = Evaluator(program, numbers)
         state, parameters = [values[x] for x in model.states], [values[x] for x in model.parameters]
         for time in range(1, last + 1):
             state = step([numbers.mp.mpf(time - 1), *state, *parameters])
@@ -139,7 +142,11 @@ def values_fixed_by(vocabulary: Vocabulary, assume: Sequence[str], size: int) ->
             case.compute()
     except OutOfReach as error:
         raise InputError(str(error), "assume") from None
-    return case.exact | {x: balls.exact(case.enclosed[x]) for form in plan.minimisers for x in form.terms[1:]}
+    return case.exact | {x: balls.exact(ball) for x, ball in case.enclosed.items() if x not in plan.computed}
+
+
+def evaluated(terms: Iterable[Expr], values: Mapping[Symbol, Real], numbers: precise.Precise) -> list[Real]:
+    return compile_terms(tuple(terms)).run(numbers, values)
 
 
 def _centre(ball: arb, numbers: precise.Precise) -> Real:
@@ -149,10 +156,10 @@ def _centre(ball: arb, numbers: precise.Precise) -> Real:
 def _check_minimum(form: Form, values: Mapping[Symbol, Real], numbers: precise.Precise) -> None:
     """See that a formula is no lower at a few points beside its minimiser."""
     formula, *unknowns = form.terms
-    program, reach = compile_terms((formula,)), 1e-12 * max(1, *(values[x] for x in unknowns))
-    (least,) = program.run(numbers, values)
+    reach = 1e-12 * max(1, *(values[x] for x in unknowns))
+    (least,) = evaluated([formula], values, numbers)
     for turn in range(1, _NEIGHBOURS + 1):
         moves = {x: reach * math.sin(turn * (i + 1)) for i, x in enumerate(unknowns)}
         beside = {x: max(values[x] + move, numbers.mp.zero) for x, move in moves.items()}
-        if program.run(numbers, {**values, **beside})[0] < least - (1 + abs(least)) * 1e-60:
+        if evaluated([formula], {**values, **beside}, numbers)[0] < least - (1 + abs(least)) * 1e-60:
             raise Inconsistency("mpmath finds a lower value beside a minimiser that Arb certified")

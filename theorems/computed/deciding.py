@@ -16,14 +16,13 @@ from sympy import Expr, Rational, Symbol
 from referee.numeric import balls, precise
 from referee.numeric.ball_truth import truth_in
 from referee.numeric.points import Point, truth_at
-from referee.numeric.programs import compile_terms
 from referee.numeric.sampling import sample
 from referee.symbolic.computed_terms import After
 from referee.symbolic.errors import Inconsistency, InputError, OutOfReach
 from referee.symbolic.goals import Goal, read_value
 from referee.symbolic.language.vocabulary import Vocabulary
 from referee.symbolic.logic import Atom, Statement, Truth, at, atoms, judge, symbols_of
-from referee.theorems.computed.cases import BITS, Case
+from referee.theorems.computed.cases import BITS, Case, evaluated
 from referee.theorems.computed.plans import Plan, plan_for
 from referee.theorems.verdicts import Comparison, Finding, Settings, Step, Verdict
 from referee.theorems.wording import formula
@@ -102,9 +101,8 @@ def _compared(case: Case, *, holds: bool) -> tuple[Comparison, ...]:
     """Evaluate the conclusion with mpmath, which must not contradict Arb. Return a few of its comparisons."""
     plan, values = case.plan, case.cross_check(in_full=not holds)
     found = atoms(plan.conclusion)
-    sides = compile_terms(tuple(s for atom in found for s in (atom.left, atom.right))).run(
-        precise.arithmetic(2 * precise.DIGITS), values
-    )
+    terms = (side for atom in found for side in (atom.left, atom.right))
+    sides = evaluated(terms, values, precise.arithmetic(2 * precise.DIGITS))
     pairs = dict(zip(found, zip(sides[::2], sides[1::2], strict=True), strict=True))
 
     def atom_truth(atom: Atom) -> Truth:
@@ -117,11 +115,8 @@ def _compared(case: Case, *, holds: bool) -> tuple[Comparison, ...]:
     if judge(plan.conclusion, atom_truth) is contrary:
         raise Inconsistency("Arb and mpmath disagree on a computed claim")
     shown = [atom for atom in found if atom_truth(atom) is not contrary][:_SHOWN]
-    texts = {atom: [precise.digits(side, 20) for side in pairs[atom]] for atom in shown}
-    return tuple(
-        Comparison(formula(_restored(atom, plan)), left, right, holds)
-        for atom, (left, right) in texts.items()
-    )
+    texts = {_restored(atom, plan): [precise.digits(side, 20) for side in pairs[atom]] for atom in shown}
+    return tuple(Comparison(formula(atom), left, right, holds) for atom, (left, right) in texts.items())
 
 
 def _restored(statement: Statement, plan: Plan) -> Statement:

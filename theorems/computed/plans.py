@@ -31,14 +31,16 @@ _MANY_SYMBOLS = 100
 
 @dataclass(frozen=True)
 class Plan:
-    """Values for `free` give values to `fixed`, then to the minimisers, then to `computed`, in order."""
+    """Values for `free` give values to `fixed`, then to the minimisers, `derived` and `computed`."""
 
     free: tuple[Symbol, ...]
     fixed: Mapping[Symbol, Expr]
     """The symbols that a hypothesis gives as a formula, in terms of the free ones."""
     minimisers: tuple[Form, ...]
+    derived: Mapping[Symbol, Expr]
+    """Those whose formula also mentions a minimiser."""
     computed: Mapping[Symbol, Expr]
-    """A symbol for each `After` and `LargeDeterminant`, innermost first. The statements use these symbols."""
+    """The symbol that stands in the statements for each `After` and `LargeDeterminant`, innermost first."""
     given: Statement
     """The other hypotheses that need nothing computed."""
     given_later: Statement
@@ -75,10 +77,10 @@ def _fix(
     """Take out the hypotheses `symbol = formula`. Return those symbols' values, and the other hypotheses."""
     waiting: dict[Symbol, Atom] = {}
     for part in parts:
-        if isinstance(part, Atom) and part.relation is Relation.EQUAL and part.left.is_Symbol:
-            known = unknown.isdisjoint(symbols_in(part.right) | {part.left})
-            if known and not contains(part.right, Opaque):
-                waiting.setdefault(part.left, part)
+        if not isinstance(part, Atom) or part.relation is not Relation.EQUAL:
+            continue
+        if part.left.is_Symbol and part.left not in unknown and not contains(part.right, Opaque):
+            waiting.setdefault(part.left, part)
     fixed: dict[Symbol, Expr] = {}
     used: set[Statement] = set()
     while ready := [x for x, atom in waiting.items() if waiting.keys().isdisjoint(symbols_in(atom.right))]:
@@ -119,11 +121,15 @@ def plan_for(goal: Goal) -> Plan:
             "after(...), minimises(...) and large determinants cannot be joined with long-run forms, "
             "and minimises(...) cannot stand under not or or"
         )
-    late = unknown | set(names.values())
+    derived = {x: value for x, value in fixed.items() if not unknown.isdisjoint(symbols_in(value))}
+    late = unknown.union(derived, names.values())
+    if any(x.is_integer for x in derived):
+        raise OutOfReach("an integer cannot be given in terms of a minimiser")
     return Plan(
         free=tuple(x for x in goal.domains if x not in fixed and x not in unknown),
-        fixed=fixed,
+        fixed={x: value for x, value in fixed.items() if x not in derived},
         minimisers=(*assumed, *shown),
+        derived=derived,
         computed={symbol: term for term, symbol in names.items()},
         given=all_of(*(part for part in conjuncts(given) if late.isdisjoint(symbols_of(part)))),
         given_later=all_of(*(part for part in conjuncts(given) if not late.isdisjoint(symbols_of(part)))),

@@ -7,7 +7,7 @@ from sympy import S
 from referee.symbolic import limits
 from referee.symbolic.computed_terms import MINIMISES, After
 from referee.symbolic.domains import Domain
-from referee.symbolic.language.forms.dynamics import moving_term, model_of
+from referee.symbolic.language.forms.dynamics import model_of, moving_term
 from referee.symbolic.language.lowering import Lowering, Reader, Value, arguments
 from referee.symbolic.language.syntax import Node
 from referee.symbolic.logic import Form, at
