@@ -9,10 +9,21 @@ from functools import lru_cache
 from typing import Generic, Protocol, TypeVar
 
 import sympy
-from sympy import Expr, Symbol
+from sympy import Add, Expr, Symbol
 
 from referee.symbolic.errors import OutOfReach
-from referee.symbolic.terms import UNDEFINED, Arbitrary, Head, If, Opaque, Power, Root, ordered, symbols_in
+from referee.symbolic.terms import (
+    UNDEFINED,
+    Arbitrary,
+    Exp,
+    Head,
+    If,
+    Opaque,
+    Power,
+    Root,
+    ordered,
+    symbols_in,
+)
 
 T = TypeVar("T")
 
@@ -90,6 +101,15 @@ class Evaluator(Generic[T]):
         return [r[i] for i in self.program.outputs]
 
 
+def _with_one_exponential(product: Expr) -> list[Expr]:
+    """Return a product's factors with the exponentials joined, since apart they may overflow."""
+    powers = {part: part.args if part.is_Pow else (part, 1) for part in product.args}
+    joined = {part: base.args[0] * k for part, (base, k) in powers.items() if isinstance(base, Exp)}
+    if len(joined) < 2:
+        return list(product.args)
+    return [*(part for part in product.args if part not in joined), Exp(Add(*joined.values()))]
+
+
 @lru_cache(maxsize=4096)
 def compile_terms(terms: tuple[Expr, ...], inputs: tuple[Symbol, ...] | None = None) -> Program:
     """Compile terms together, sharing their common parts. The inputs default to their symbols, by name."""
@@ -112,7 +132,7 @@ def compile_terms(terms: tuple[Expr, ...], inputs: tuple[Symbol, ...] | None = N
         if term is UNDEFINED or term is sympy.pi:
             return emit("undefined" if term is UNDEFINED else "pi")
         if term.is_Add or term.is_Mul:
-            result, *rest = map(place, term.args)
+            result, *rest = map(place, term.args if term.is_Add else _with_one_exponential(term))
             for other in rest:
                 result = emit("add" if term.is_Add else "multiply", result, other)
             return result

@@ -12,7 +12,7 @@ from sympy import Expr, S, Symbol
 
 from referee.numeric import floats
 from referee.numeric.floats import Array
-from referee.symbolic.logic import Atom, Relation, Statement, conjuncts
+from referee.symbolic.logic import Atom, Relation, Signs, Statement, conjuncts
 from referee.symbolic.terms import derivative, size, substitute, symbols_in
 
 _SHARE_AT_CLOSED_END = 0.03
@@ -30,6 +30,11 @@ class Range:
     def ends(self) -> int:
         """How many of the ends are finite."""
         return math.isfinite(self.lower) + math.isfinite(self.upper)
+
+    @property
+    def signs(self) -> Signs:
+        level = bool(self.contains(np.zeros(1))[0])
+        return frozenset(sign for sign, has in ((-1, self.lower < 0), (0, level), (1, self.upper > 0)) if has)
 
     def contains(self, values: Array) -> NDArray[np.bool_]:
         above = values >= self.lower if self.has_lower else values > self.lower

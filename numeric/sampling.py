@@ -23,12 +23,15 @@ from referee.symbolic.logic import (
     Or,
     Relation,
     Statement,
+    Truth,
     all_of,
     at,
     atoms,
     conjuncts,
+    judge,
     symbols_of,
 )
+from referee.symbolic.signs import evident
 from referee.symbolic.solving import solve_for
 from referee.symbolic.terms import derivative, ordered, size, substitute, symbols_in
 
@@ -153,7 +156,24 @@ class _Sampler:
     ) -> None:
         self.chart, self.rng, self.span = chart, rng, span
         self.free = [x for x in symbols if x not in dict(chart.solved)]
-        self.ranges, self.conditions = ranges_of(chart.rest, self.free)
+        self.ranges, others = ranges_of(chart.rest, self.free)
+        known = frozenset((x, limits.signs) for x, limits in self.ranges.items())
+        self.evident = {
+            c
+            for c in others
+            if judge(c, lambda a: a.relation.given(evident(a.difference, known))) is Truth.TRUE
+        }
+        # Random points miss a pole by themselves, and finding one in a long formula is costly.
+        poles = {
+            c
+            for c in others
+            if isinstance(c, Atom) and c.relation is Relation.UNEQUAL and size(c.difference) > 12
+        }
+        self.conditions = [c for c in others if c not in self.evident and c not in poles]
+
+    def holds(self, statement: Statement, cloud: Cloud) -> Mask:
+        """Judge a statement in floats, without the parts that hold anyway and might only overflow."""
+        return holds(all_of(*(part for part in conjuncts(statement) if part not in self.evident)), cloud)
 
     def draw(self, count: int) -> Cloud:
         spans = self.rng.choice([0.5, 1, min(2, self.span), self.span], count).clip(max=self.span)
@@ -162,14 +182,19 @@ class _Sampler:
         cloud = cloud or {Symbol("@"): np.zeros(count)}
         crowded = self.rng.integers(0, 4 * max(1, len(self.conditions)), count)
         for turn in range(_ROUNDS):
+            failing = np.zeros(count, bool)
             for number, condition in enumerate(self.conditions):
-                own = {x: cloud[x] for x in symbols_of(condition)} or cloud
+                broken = ~holds(condition, cloud)
+                # A condition that no point breaks may have no edge at all.
                 self._move(
-                    cloud, condition, ~holds(condition, own) | ((crowded == number) & (turn == 0)), turn
+                    cloud, condition, broken | ((crowded == number) & (turn == 0) & broken.any()), turn
                 )
+                failing |= broken
+            if failing.mean() < 0.3:
+                break
         if self.chart.implicit:
             self._solve_implicit(cloud)
-        cloud = select(cloud, holds(self.chart.rest, cloud))
+        cloud = select(cloud, self.holds(self.chart.rest, cloud))
         for x, term in reversed(self.chart.solved):
             (cloud[x],) = floats.evaluate([term], cloud)
         return cloud
@@ -218,7 +243,7 @@ class _Sampler:
         for span in (1, 1, 2, 2, 3, 4, 6, 12):
             probe = limits.place(self.rng.random(count), np.full(count, span), self.rng)
             far = np.where(np.isnan(far) & (sign(probe) * here <= 0), probe, far)
-        for _ in range(70):
+        for _ in range(60 if np.isfinite(far).any() else 0):
             apart = (near * far > 0) & ((near > 4 * far) == (4 * near > far))
             middle = np.where(apart, np.sign(near) * np.sqrt(np.abs(near * far)), (near + far) / 2)
             same = sign(middle) == here
@@ -268,7 +293,7 @@ def sample_charts(
                 cloud = sampler.draw(-(-count * growth // len(samplers)))
                 finite = np.isfinite(list(cloud.values())).all(axis=0)
                 whole = np.all([cloud[x] % 1 == 0 for x in symbols if x.is_integer], axis=0)
-                cloud = select(cloud, finite & whole & holds(statement, cloud))
+                cloud = select(cloud, finite & whole & sampler.holds(statement, cloud))
             found += count_of(cloud)
             yield sampler.chart, cloud
 

@@ -257,12 +257,15 @@ def cases(statement: Statement) -> Iterator[tuple[Atom | Form, ...]]:
 def choose(condition: Statement, then: Expr, otherwise: Expr) -> Expr:
     """Return the term that is `then` where a pointwise condition holds, and `otherwise` elsewhere."""
     match condition:
-        case And(parts):
-            for part in reversed(parts):
-                then = choose(part, then, otherwise)
-            return then
-        case Or():
-            return choose(negate(condition), otherwise, then)
+        case And(()) | Or(()):
+            return then if condition == TRUE else otherwise
+        case And(parts) | Or(parts):
+            # A guard of ±1 mentions each branch once, and reads a part only if the earlier ones need it.
+            guard = choose(parts[-1], S.One, S.NegativeOne)
+            for part in reversed(parts[:-1]):
+                options = (guard, S.NegativeOne) if isinstance(condition, And) else (S.One, guard)
+                guard = If(choose(part, S.One, S.NegativeOne), *options)
+            return If(guard, then, otherwise)
         case Atom(relation=relation, difference=gap):
             below, level, above = (then if sign in relation.signs else otherwise for sign in (-1, 0, 1))
             return If(gap, above, If(-gap, below, level)) if above != level else If(-gap, below, level)

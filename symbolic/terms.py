@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 
 UNDEFINED: Expr = S.NaN
 INFINITIES = (S.Infinity, S.NegativeInfinity)
-_LARGEST_FOLDED_BITS = 400_000
+_LARGEST_FOLDED_BITS = 100_000
+_LARGEST_FOLDED_POWER = 64
 
 
 class Head(Expr):
@@ -64,7 +65,7 @@ class Exp(Head):
             return S.One
         for summand in Add.make_args(x):
             coefficient, rest = summand.as_coeff_Mul()
-            if isinstance(rest, Log) and abs(coefficient.p) <= 64 and coefficient.q <= 12:
+            if isinstance(rest, Log) and abs(coefficient.p) <= _LARGEST_FOLDED_POWER and coefficient.q <= 12:
                 return rational_power(rest.args[0], coefficient) * Exp(x - summand)
         return None
 
@@ -288,7 +289,9 @@ def integer_power(base: Expr, exponent: int) -> Expr:
         return UNDEFINED
     coefficient, _ = base.as_coeff_Mul()
     if (max(abs(coefficient.p), coefficient.q).bit_length() - 1) * abs(exponent) > _LARGEST_FOLDED_BITS:
-        raise OverflowError("an exact power is too large to write out")
+        if abs(exponent) <= _LARGEST_FOLDED_POWER:
+            raise OverflowError("an exact power is too large to write out")
+        return Exp(exponent * Log(abs(coefficient))) * Pow(base / abs(coefficient), exponent)
     return Pow(base, exponent)
 
 

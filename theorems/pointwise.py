@@ -35,8 +35,8 @@ from referee.theorems.verdicts import Comparison, Finding, Formula, Settings, St
 from referee.theorems.wording import formula, method_of, step
 
 _LARGEST_PROVED_SIZE = 4
-_SIDE_WORK = 1500
-"""The work allowed for a proof that no verdict depends on."""
+_SIDE_WORK = 600
+"""The work allowed for a first try at a proof, and for one that no verdict depends on."""
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,7 @@ class Instance:
 
 def left_out(goal: Goal) -> Iterator[Formula]:
     """Yield the cases in which a term of the claim has no value, unless the hypotheses exclude them."""
-    prover, hypotheses, seen = Prover(_SIDE_WORK // 5), goal.hypotheses, set()
+    prover, hypotheses, seen = Prover(_SIDE_WORK // 2), goal.hypotheses, set()
     if sum(map(size, terms_of(goal.admissible))) > 20_000:
         return
     knowledge = normalise(hypotheses).knowledge
@@ -129,10 +129,13 @@ def without_cases(goal: Goal, prover: Prover) -> Finding:
 def decide_pointwise(goal: Goal, settings: Settings) -> Finding:
     """Search for a counterexample and for a proof. If both are found, the toolkit has a bug."""
     instance, rng = Instance(goal), np.random.default_rng(settings.seed)
-    search = Search(instance.given, instance.claim, instance.symbols, rng, settings.effort)
+    prover, small = Prover(), (goal.size or 1) <= _LARGEST_PROVED_SIZE or len(goal.domains) <= 12
+    proof = prover.prove(goal.admissible, goal.conclusion, _SIDE_WORK) if small else None
+    search = Search(
+        instance.given, instance.claim, instance.symbols, rng, settings.effort, lightly=bool(proof)
+    )
     point = search.broadly(goal.hints)
-    small = (goal.size or 1) <= _LARGEST_PROVED_SIZE or len(goal.domains) <= 12
-    examples = [point] if point else search.examples(3 if small else 1)
+    examples = [point] if point else search.examples(2 if small else 1)
     if not examples:
         found = find_point(instance.given, instance.symbols, rng, goal.hints, thoroughly=False)
         if not found and (empty := without_cases(goal, Prover(_SIDE_WORK))).verdict is Verdict.VACUOUS:
@@ -144,12 +147,6 @@ def decide_pointwise(goal: Goal, settings: Settings) -> Finding:
     doubtful = next((p for p in examples if point or confirmed(instance.claim, p) is Truth.FALSE), None)
     if doubtful and truth_at(search.target, doubtful) is Truth.TRUE:
         point = doubtful
-    prover = Prover()
-    proof = (
-        prover.prove(goal.admissible, goal.conclusion, _SIDE_WORK // 5 if point else _SIDE_WORK)
-        if small
-        else None
-    )
     if not proof and not point and not (point := search.deeply()) and small:
         proof = prover.prove(goal.admissible, goal.conclusion)
     if proof and point:

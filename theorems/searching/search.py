@@ -42,13 +42,17 @@ class Search:
         symbols: Sequence[Symbol],
         rng: np.random.Generator,
         effort: int = 1,
+        *,
+        lightly: bool = False,
     ) -> None:
+        """To search `lightly` is to visit fewer places of each kind, as is enough beside a proof."""
         self.given, self.claim, self.symbols, self.rng = given, claim, tuple(symbols), rng
         self.denial = negate(claim)
         self.target = all_of(given, self.denial)
         self.survey = Survey(given, claim, self.symbols)
         self._cost = len(self.survey.program.operations) + len(self.symbols)
-        self._count = max(24, min(_CASES, _OPERATIONS // (self._cost + 1))) * effort if symbols else 1
+        self._count = max(24, min(_CASES, _OPERATIONS // (self._cost + 1)) // (6 if lightly else 1)) * effort
+        self._lightly = lightly and effort == 1
 
     def broadly(self, hints: Mapping[Symbol, Expr]) -> Point | None:
         """Search at the hints, at random and special points, and along the edges."""
@@ -69,7 +73,7 @@ class Search:
     def _first(self, stages: Iterable[Iterable[Lead]]) -> Point | None:
         for leads in stages:
             try:
-                for lead in itertools.islice(leads, 3 if self._cost < 2000 else 2):
+                for lead in itertools.islice(leads, 1 if self._lightly else 3 if self._cost < 2000 else 2):
                     if point := realise(self.target, lead, self.denial):
                         return point
             except (OutOfReach, OverflowError):
@@ -95,11 +99,12 @@ class Search:
         for chart, cloud in broad[:4]:
             special = places.with_special_values(chart, select(cloud, slice(count // 3)), self.rng)
             yield self.survey.examine(chart, select(special, holds(chart.rest, special)))
-        if any(atom.relation is not Relation.EQUAL for atom in atoms(self.claim)):
+        if not self._lightly and any(atom.relation is not Relation.EQUAL for atom in atoms(self.claim)):
             yield self._look(self.target, max(16, count // 8))
-        for span in (12, 100):
+        for span in (12,) if self._lightly else (12, 100):
             yield self._look(given, max(8, count // 8), span)
-        for edge in dict.fromkeys(places.edges(given, self.claim) if self._cost <= 3000 else ()):
+        edges = dict.fromkeys(places.edges(given, self.claim) if self._cost <= 3000 else ())
+        for edge in itertools.islice(edges, 3 if self._lightly else None):
             yield self._look(all_of(given, edge), 12)
 
     def _look(self, statement: Statement, count: int, span: float = 3) -> Iterator[Lead]:
