@@ -110,7 +110,7 @@ def _unproved(goal: Goal, survey: Survey, steps: tuple[Step, ...]) -> Finding:
         return Finding(
             Verdict.PROVED, forms.BY_CONDITIONS, argument=certified[0].instance.steps(), evidence=evidence
         )
-    doubtful = sorted(survey.having(Outcome.DOUBTFUL), key=lambda case: not case.on_an_edge)
+    doubtful = survey.doubtful
     # Floats lose a cycle now and then at extreme parameters, but an edge is where claims do fail.
     if doubtful and (doubtful[0].on_an_edge or 10 * len(doubtful) > tried):
         if any(count.period > _LONGEST_TRUSTED_SEARCH for count in forms.counts_in(doubtful[0].against)):
@@ -149,7 +149,7 @@ def _decide(goal: Goal, model: Model, settings: Settings) -> Finding:
         goal, model, replace(counter, prover=prover) if survey.counterexample else counter, prover
     )
     if not proved and not survey.counterexample:
-        survey.exclude()
+        survey.pursue()
     if instance := survey.counterexample:
         if proved:
             raise Inconsistency(f"the claim was proved, and yet it fails at {_witness(goal, instance.point)}")

@@ -30,7 +30,7 @@ from referee.symbolic.logic import (
     negate,
 )
 from referee.symbolic.models import Model
-from referee.symbolic.terms import substitute
+from referee.symbolic.terms import Arbitrary, contains, substitute
 from referee.theorems.local import forms
 from referee.theorems.local.counting import Bounds, Counter, Effort, count_truth
 from referee.theorems.local.family import family_of
@@ -99,6 +99,8 @@ def _bound_exactly(counted: Sequence[Atom], model: Model, counter: Counter) -> S
         if count_truth(atom, bounds) is Truth.FALSE:
             steps = (line for known in bounds.values() for line in known.steps)
             return step("The parameters have one value each, at which this holds:", negate(atom), *steps)
+        if count_truth(atom, bounds) is Truth.TRUE and len(counted) == 1:
+            break
     return None
 
 
@@ -139,9 +141,8 @@ def _close(case: Statement, model: Model, counter: Counter) -> Step | None:
     model = model.with_values(values)
     hints = {x: substitute(substitute(value, initial), values) for x, value in counter.hints.items()}
     counter = replace(counter, hints=hints)
-    with suppress(OutOfReach, OverflowError):
-        if model.is_numeric and (proof := _bound_exactly(counted, model, counter)):
-            return proof
+    if model.is_numeric and not any(contains(rule, Arbitrary) for rule in model.rules):
+        return _bound_exactly(counted, model, counter)
     return _bound_throughout(counted, at(given, values), model, counter)
 
 

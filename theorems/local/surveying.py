@@ -18,7 +18,7 @@ from referee.theorems.local.counting import Counter, Effort
 from referee.theorems.local.instances import Instance
 
 _MOST_PURSUED = 3
-"""Cases that look like counterexamples, on which the costliest certificates are tried in vain."""
+"""Cases that look like counterexamples, on which the costliest certificates are tried."""
 _MOST_GUESSED = 12
 _MOST_EXCLUSIONS = 24
 _MOST_SIMULATED = 6
@@ -89,6 +89,11 @@ class Survey:
     def counterexample(self) -> Instance | None:
         return next((case.instance for case in self.having(Outcome.REFUTED)), None)
 
+    @property
+    def doubtful(self) -> list[Case]:
+        """The cases that look like counterexamples, those on an edge first."""
+        return sorted(self.having(Outcome.DOUBTFUL), key=lambda case: not case.on_an_edge)
+
     def add(self, point: Point, on_an_edge: bool = False) -> None:
         instance = Instance(self.model, point, self.counter)
         hypotheses = instance.settle(self.goal.admissible, Effort.SEARCH)
@@ -100,8 +105,7 @@ class Survey:
         if guessed < _MOST_GUESSED or not forms.stability_forms(case.against):
             case.guess = instance.seems(case.against)
         if case.outcome is Outcome.DOUBTFUL:
-            patient = len(self.having(Outcome.DOUBTFUL)) < _MOST_PURSUED * (1 + on_an_edge)
-            case.settle(Effort.CRITERIA if patient else Effort.EXCLUSION)
+            case.settle(Effort.EXCLUSION)
         self.simulated += cross_check(instance, _MOST_SIMULATED - self.simulated)
         self.cases.append(case)
 
@@ -115,11 +119,13 @@ class Survey:
                 if self.counterexample:
                     return
 
-    def exclude(self) -> None:
-        """Show, for an even share of the cases that need it, that Newton's method has missed no cycle."""
+    def pursue(self) -> None:
+        """Spend more on the cases that look like counterexamples, and then on an even share of the open ones."""
         open_cases = self.having(Outcome.APPARENT, Outcome.UNSETTLED)
-        for case in open_cases[:: -(-len(open_cases) // _MOST_EXCLUSIONS) or 1]:
-            case.settle(Effort.EXCLUSION)
+        plan = [(case, Effort.CRITERIA) for case in self.doubtful[:_MOST_PURSUED]]
+        plan += [(case, Effort.EXCLUSION) for case in open_cases[:: 1 + len(open_cases) // _MOST_EXCLUSIONS]]
+        for case, effort in plan:
+            case.settle(effort)
             if case.outcome is Outcome.REFUTED:
                 cross_check(case.instance, 1)
                 return
