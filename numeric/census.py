@@ -7,20 +7,19 @@ shows that it holds no periodic point, or if it lies in a zone in which a known 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from flint import arb
 from sympy import Expr, S, Symbol, divisors
 
 from referee.numeric import balls, intervals, tails
-from referee.numeric.cycles import Cycle, certify_cycle, find_cycles
+from referee.numeric.cycles import Cycle, certify_cycle, conditioned_face, find_cycles
 from referee.numeric.intervals import INTERVALS, REALS, Interval
 from referee.numeric.points import truth_at
 from referee.numeric.programs import Evaluator, compile_terms
 from referee.numeric.roots import System
 from referee.symbolic import equilibria
-from referee.symbolic.conditioning import conditioned
 from referee.symbolic.logic import FALSE, Statement, Truth, all_of, at, atoms, compare, judge
 from referee.symbolic.models import Model
 from referee.symbolic.terms import INFINITIES, UNDEFINED, Abs, substitution
@@ -92,11 +91,9 @@ class _Exclusion:
 
     def __init__(self, model: Model, absent: tuple[Symbol, ...], period: int, known: list[Cycle]) -> None:
         self.model, self.absent, self.period, self.known = model, absent, period, known
-        face = model.on_face(absent)
-        tighter = replace(face, rules=tuple(map(conditioned, face.rules)))
-        self.face = tighter if equilibria.vanishing(tighter) == equilibria.vanishing(face) else face
+        self.face = conditioned_face(model, absent)
         self.equations = equilibria.balance(self.face, period)
-        self.system = System(self.equations, face.states)
+        self.system = System(self.equations, self.face.states)
         self.zones: list[list[arb]] = []
         self.boxes = 0
 

@@ -3,27 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from flint import acb, acb_mat, arb, arb_mat
 from sympy import Rational, S, Symbol, primefactors
 
-from referee.numeric import balls, floats
+from referee.numeric import balls
 from referee.numeric.floats import Array
+from referee.numeric.orbits.resting import follow, newton
 from referee.numeric.points import Point, truth_at
 from referee.numeric.roots import BITS, certify_root
 from referee.numeric.sampling import sample
 from referee.symbolic import equilibria
+from referee.symbolic.conditioning import conditioned
 from referee.symbolic.local_tests import is_regular
 from referee.symbolic.logic import Statement, Truth, all_of
 from referee.symbolic.models import Kind, Model, State
-from referee.symbolic.terms import UNDEFINED, derivative, symbols_in
+from referee.symbolic.terms import UNDEFINED
 
-_NEWTON_STEPS = 60
 _MOST_FAILURES = 4
 _MOST_CANDIDATES = 64
 
@@ -84,7 +85,7 @@ class Cycle:
         model, order = self.model, len(self.model.states)
         if self.satisfies(is_regular(model, model.states)) is not Truth.TRUE:
             return None
-        entries = list(model.jacobian())
+        entries = list(conditioned_face(model, ()).jacobian())
         with balls.precision(BITS):
             product, *rest = (
                 arb_mat(order, order, balls.evaluate(entries, dict(zip(model.states, point, strict=True))))
@@ -116,6 +117,14 @@ class Cycle:
         return Stability.UNSTABLE if 0 in signs else Stability.SADDLE if -1 in signs else Stability.REPELLING
 
 
+@lru_cache(maxsize=256)
+def conditioned_face(model: Model, absent: tuple[Symbol, ...]) -> Model:
+    """Return the model on a face, with rules that neither overflow nor lose their accuracy far out."""
+    face = model.on_face(absent)
+    tighter = replace(face, rules=tuple(map(conditioned, face.rules)))
+    return tighter if equilibria.vanishing(tighter) == equilibria.vanishing(face) else face
+
+
 def exact_cycle(model: Model, point: State, period: int) -> Cycle | None:
     """Return the cycle through a point in closed form, if exact arithmetic shows that there is one."""
     here = Point(model.at(point))
@@ -135,7 +144,7 @@ def _enclosed_cycle(model: Model, orbit: Array) -> Cycle | None:
     absent = equilibria.face_of(
         model, [x for x, value in zip(model.states, orbit[0], strict=True) if value == 0]
     )
-    face, kept = model.on_face(absent), [x not in absent for x in model.states]
+    face, kept = conditioned_face(model, absent), [x not in absent for x in model.states]
     unknowns = equilibria.unknown_points(face, period)
     flat = [x for point in unknowns for x in point]
     root = (
@@ -168,17 +177,9 @@ def certify_orbit(model: Model, orbit: Array) -> Cycle | None:
     return (near and exact_cycle(model, tuple(map(Rational, simple)), len(orbit))) or cycle
 
 
-def _orbits(model: Model, starts: Array, length: int) -> Array:
-    """Follow a map in floats from each row, and return an array indexed by start, step and state."""
-    points = [starts]
-    while len(points) < length:
-        points.append(np.array(floats.evaluate(model.rules, model.at(list(points[-1].T)))).T)
-    return np.stack(points, axis=1)
-
-
 def certify_cycle(model: Model, guess: Sequence[float], period: int) -> Cycle | None:
     """Certify a cycle of this least period near one point. A zero on an invariant face stays exactly zero."""
-    return certify_orbit(model, _orbits(model, np.array([guess], float), period)[0])
+    return certify_orbit(model, follow(model, np.array([guess], float), period, {})[0])
 
 
 def _starts(model: Model, period: int, rng: np.random.Generator, count: int) -> Array:
@@ -187,49 +188,30 @@ def _starts(model: Model, period: int, rng: np.random.Generator, count: int) -> 
     starts = np.array([cloud[x] for x in model.states]).T
     if model.kind is Kind.MAP:
         for share, wait in ((slice(1, None, 4), 4), (slice(2, None, 4), 60)):
-            starts[share] = _orbits(model, starts[share], wait)[:, -1]
-    orbits = _orbits(model, starts, period)
+            starts[share] = follow(model, starts[share], wait, {})[:, -1]
+    if period > 1:
+        # Cycles branch off equilibria, and may surround one that is far from every start.
+        centres, rested = newton(model, starts[::8, None], {})
+        if len(centres := np.unique(centres[rested, 0].round(8), axis=0)):
+            around = centres[rng.integers(len(centres), size=count // 2)]
+            distances = (1 + np.abs(around)) * 10 ** rng.uniform(-4, 1, (len(around), 1))
+            starts = np.vstack([starts, around + distances * rng.normal(size=around.shape)])
+    orbits = follow(model, starts, period, {})
     # An orbit runs from a repelling cycle, so some starts are unrelated points of like size instead.
     orbits[3::4] = orbits[3::4, :1] * rng.lognormal(0, 0.5, orbits[3::4].shape)
     return orbits
 
 
-def _newton(model: Model, orbits: Array) -> Array:
-    """Return the rough cycles at which a damped Newton's method has come to rest."""
-    points = equilibria.unknown_points(model, orbits.shape[1])
-    unknowns, equations = [x for point in points for x in point], equilibria.shooting(model, points)
-    places = [(i, j) for i, e in enumerate(equations) for j, x in enumerate(unknowns) if x in symbols_in(e)]
-    terms = [*equations, *(derivative(equations[i], unknowns[j]) for i, j in places)]
-    signed = np.array([x in equilibria.growths(model) for x in model.states] * len(points))
-    order, (rows, columns) = len(unknowns), np.array(places, int).reshape(-1, 2).T
-    z, rested = orbits.reshape(-1, order), []
-    for _ in range(_NEWTON_STEPS):
-        table = np.array(floats.evaluate(terms, dict(zip(unknowns, z.T, strict=True)))).T
-        matrices = np.zeros((len(z), order, order))
-        matrices[:, rows, columns] = table[:, order:]
-        usable = np.isfinite(table).all(axis=1) & (np.abs(np.linalg.det(matrices)) > 0)
-        z, residuals = z[usable], table[usable, :order]
-        step = np.linalg.solve(matrices[usable], residuals[..., None])[..., 0]
-        # A species changes by a factor, and so never crosses its face.
-        reach = np.abs(step) / (np.abs(z) + np.where(signed, 0, 1))
-        step /= np.maximum(1, reach.max(axis=1, keepdims=True) / 2)
-        z = np.where(signed, z * np.exp(-step / z), z - step)
-        done = reach.max(axis=1) < 1e-7
-        rested.append(z[done])
-        if not len(z := z[~done]):
-            break
-    return np.concatenate(rested).reshape(-1, *orbits.shape[1:])
-
-
 def rough_cycles(model: Model, period: int, rng: np.random.Generator, starts: int = 200) -> Iterator[Array]:
     """Yield distinct cycles in floats, on every invariant face, as arrays indexed by step and state."""
     for absent in equilibria.faces(model):
-        face, kept = model.on_face(absent), [x not in absent for x in model.states]
+        face, kept = conditioned_face(model, absent), [x not in absent for x in model.states]
         if UNDEFINED in face.rules or not face.states:
             yield from [np.zeros((1, len(kept)))] if period == 1 and not face.states else ()
             continue
         with np.errstate(all="ignore"):
-            found = _newton(face, _starts(face, period, rng, starts))
+            found, rested = newton(face, _starts(face, period, rng, starts), {})
+        found = found[rested]
         for prime in primefactors(period):
             found = found[~np.isclose(found[:, 0], found[:, period // prime], 1e-6, 1e-9).all(axis=1)]
         for _ in range(_MOST_CANDIDATES):

@@ -10,11 +10,11 @@ from referee.symbolic.terms import Exp, rewriter, symbols_in
 
 
 def _exponent(product: Expr) -> tuple[Expr, Expr]:
-    """Write a product as exp(a)·b with all its varying exponentials in a, and return a and b."""
+    """Write a product as exp(a)·b with all its exponentials in a, and return a and b."""
     exponents, rest = [], []
     for factor in Mul.make_args(product):
         base, power = (factor.base, factor.exp) if factor.is_Pow else (factor, 1)
-        if isinstance(base, Exp) and symbols_in(base):
+        if isinstance(base, Exp):
             exponents.append(power * base.args[0])
         else:
             rest.append(factor)
@@ -24,14 +24,19 @@ def _exponent(product: Expr) -> tuple[Expr, Expr]:
 def _gather(term: Expr) -> Expr:
     if term.is_Add:
         exponents, rests = zip(*map(_exponent, term.args), strict=True)
-        return Exp(exponents[0]) * Add(*rests) if len(set(exponents)) == 1 else term
+        shifts = [exponent - exponents[0] for exponent in exponents]
+        if not symbols_in(exponents[0]) or any(map(symbols_in, shifts)):
+            return term
+        return Exp(exponents[0]) * Add(
+            *(Exp(shift) * rest for shift, rest in zip(shifts, rests, strict=True))
+        )
     if not term.is_Mul:
         return term
     exponent, rest = _exponent(term)
     for factor in Mul.make_args(rest):
-        if exponent != 0 and factor.is_Pow and factor.exp == -1 and factor.base.is_Add:
+        if symbols_in(exponent) and factor.is_Pow and factor.exp == -1 and factor.base.is_Add:
             summands = list(map(_exponent, factor.base.args))
-            if any(own == exponent for own, _ in summands):
+            if any(not symbols_in(own - exponent) for own, _ in summands):
                 return rest / factor / Add(*(Exp(own - exponent) * other for own, other in summands))
     return Exp(exponent) * rest
 

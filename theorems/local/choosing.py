@@ -72,7 +72,7 @@ def choices(
     for atom in inequalities[:_MOST_EDGES]:
         # A symbol's approach to zero is a matter of scale, which the spread covers.
         depths = () if atom.difference.is_Symbol else _DEPTHS
-        plans += [(part, exactly, max(2, count // 16)) for part, exactly in _near_edge(atom, region, depths)]
+        plans += [(part, exactly, max(1, count // 16)) for part, exactly in _near_edge(atom, region, depths)]
     seen = set()
     for part, exactly, number in plans:
         statement = all_of(region, part)

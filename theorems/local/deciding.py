@@ -11,10 +11,12 @@ import numpy as np
 from referee.numeric.points import Point
 from referee.symbolic.errors import Inconsistency, OutOfReach
 from referee.symbolic.goals import Goal
-from referee.symbolic.logic import FALSE, TRUE
+from referee.symbolic.logic import FALSE, TRUE, Form, leaves
 from referee.symbolic.models import Model
+from referee.symbolic.terms import size
 from referee.theorems.certificates import load_point, save_point
 from referee.theorems.claims import Claim
+from referee.theorems.criteria import Proof, prove_long_run
 from referee.theorems.local import forms
 from referee.theorems.local.brackets import decide_by_brackets, replay_by_brackets
 from referee.theorems.local.counting import Counter, Effort
@@ -31,6 +33,7 @@ from referee.theorems.verdicts import Finding, Json, Settings, Step, Verdict
 __all__ = ["decide_local", "is_local", "replay_local"]
 
 _CHOICES = 32
+_LONG_RULES = 60
 _CRITERION_WORK = 6_000
 """The criteria on cycles try many small proofs, so each gets a part of the prover's usual budget."""
 _SIDE_WORK = 300
@@ -76,7 +79,8 @@ def _search(goal: Goal, model: Model, counter: Counter, settings: Settings) -> S
                 survey.add(point)
                 if survey.counterexample:
                     return survey
-    survey.search(_CHOICES * settings.effort)
+    is_long = forms.has_counts(goal) and sum(map(size, model.rules)) > _LONG_RULES
+    survey.search(_CHOICES * settings.effort // (2 if is_long else 1))
     return survey
 
 
@@ -164,7 +168,16 @@ def _decide(goal: Goal, model: Model, settings: Settings) -> Finding:
 def decide_local(goal: Goal, claim: Claim, settings: Settings) -> Finding:
     """Decide a goal for which `is_local` holds."""
     assert goal.model is not None
-    return _decide(forms.with_counts(goal), goal.model, settings)
+    finding = _decide(forms.with_counts(goal), goal.model, settings)
+    denies_cycles = any(isinstance(leaf, Form) and leaf.negated for leaf in leaves(goal.conclusion))
+    if finding.verdict is Verdict.SUPPORTED and denies_cycles:
+        # A criterion that brings every orbit to an equilibrium leaves no room for a cycle.
+        proof = prove_long_run(goal, claim, Prover())
+        if isinstance(proof, Proof):
+            return replace(
+                finding, verdict=Verdict.PROVED, method=proof.method, reason="", argument=proof.steps
+            )
+    return finding
 
 
 def replay_local(goal: Goal, finding: Finding) -> bool:

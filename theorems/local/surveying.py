@@ -120,7 +120,7 @@ class Survey:
                     return
 
     def pursue(self) -> None:
-        """Spend more on the cases that look like counterexamples, and then on an even share of the open ones."""
+        """Spend more on the cases that look like counterexamples, then on a share of the open ones."""
         open_cases = self.having(Outcome.APPARENT, Outcome.UNSETTLED)
         plan = [(case, Effort.CRITERIA) for case in self.doubtful[:_MOST_PURSUED]]
         plan += [(case, Effort.EXCLUSION) for case in open_cases[:: 1 + len(open_cases) // _MOST_EXCLUSIONS]]
