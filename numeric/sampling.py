@@ -108,7 +108,7 @@ def _best_solution(term: Expr, parts: Sequence[Statement]) -> tuple[Symbol, list
 
 def zeros(term: Expr, x: Symbol) -> list[Expr]:
     """Return candidates for the zeros of a term, without factoring one that is long."""
-    if size(term) < 300:
+    if size(term) < 300 and (len(symbols_in(term)) <= 10 or size(term) < 60):
         return solve_for(term, x)
     slope = derivative(term, x)
     linear = slope != 0 and x not in symbols_in(slope)

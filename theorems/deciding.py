@@ -48,7 +48,8 @@ def _at_every_size(paper: Paper, claim: Claim, settings: Settings) -> Finding:
     """Check an indexed claim at each of its sizes. A few sizes can refute it, but never prove it."""
     findings: dict[int, Finding] = {}
     for size in claim.sizes:
-        findings[size] = finding = decide_goal(paper.goal(claim, size), claim, settings)
+        own = replace(settings, brief=bool(findings) and size > 1 and settings.effort == 1)
+        findings[size] = finding = decide_goal(paper.goal(claim, size), claim, own)
         if finding.verdict is Verdict.REFUTED or len(claim.sizes) == 1:
             return replace(finding, size=size)
     # A claim may be empty at N = 1, say, and still have something to say at larger sizes.
@@ -70,6 +71,7 @@ def _at_every_size(paper: Paper, claim: Claim, settings: Settings) -> Finding:
     return replace(
         findings[(proved or sampled)[-1]],
         verdict=Verdict.SUPPORTED,
+        left_out=next(iter(findings.values())).left_out,
         reason=f"it is stated for every {name}, and was {' and '.join(parts)}",
         evidence=tuple(
             f"{name} = {size}: {line}" for size, finding in findings.items() for line in finding.evidence
@@ -88,6 +90,7 @@ def decide(paper: Paper, claim: Claim, settings: Settings) -> Finding:
         return replace(
             finding,
             verdict=Verdict.SUPPORTED,
+        left_out=next(iter(findings.values())).left_out,
             reason=f"it is proved only in a special case: {claim.special_case}",
         )
     return finding

@@ -132,10 +132,9 @@ def decide_pointwise(goal: Goal, settings: Settings) -> Finding:
     prover, small = Prover(), (goal.size or 1) <= _LARGEST_PROVED_SIZE or len(goal.domains) <= 12
     proof = prover.prove(goal.admissible, goal.conclusion, _SIDE_WORK) if small else None
     search = Search(
-        instance.given, instance.claim, instance.symbols, rng, settings.effort, lightly=bool(proof)
-    )
+        instance.given, instance.claim, instance.symbols, rng, settings.effort, lightly=bool(proof) or settings.brief)
     point = search.broadly(goal.hints)
-    examples = [point] if point else search.examples(2 if small else 1)
+    examples = [point] if point else search.examples(2 if small and not settings.brief else 1)
     if not examples:
         found = find_point(instance.given, instance.symbols, rng, goal.hints, thoroughly=False)
         if not found and (empty := without_cases(goal, Prover(_SIDE_WORK))).verdict is Verdict.VACUOUS:
@@ -147,7 +146,7 @@ def decide_pointwise(goal: Goal, settings: Settings) -> Finding:
     doubtful = next((p for p in examples if point or confirmed(instance.claim, p) is Truth.FALSE), None)
     if doubtful and truth_at(search.target, doubtful) is Truth.TRUE:
         point = doubtful
-    if not proof and not point and not (point := search.deeply()) and small:
+    if not (proof or point or settings.brief) and not (point := search.deeply()) and small:
         proof = prover.prove(goal.admissible, goal.conclusion)
     if proof and point:
         raise Inconsistency(f"the claim was proved, and yet it fails at {instance.witness(point)}")
@@ -159,7 +158,7 @@ def decide_pointwise(goal: Goal, settings: Settings) -> Finding:
         if proof:
             raise Inconsistency(f"the claim was proved, and yet mpmath finds it false at {witness}")
         return Finding(Verdict.SUSPECT, "counterexample", reason, witness, values)
-    evidence, gaps = (search.survey.summary(),) * bool(search.survey.cases), tuple(left_out(goal))
+    evidence, gaps = (search.survey.summary(),) * bool(search.survey.cases), () if settings.brief else tuple(left_out(goal))
     if proof:
         return Finding(Verdict.PROVED, method_of(proof), argument=(proof,), evidence=evidence, left_out=gaps)
     if not evidence:

@@ -85,3 +85,5 @@ class Settings:
     seed: int = 0
     effort: int = 1
     """Multiplies the number of cases and orbits that are searched."""
+    brief: bool = False
+    """Set for the larger sizes of a claim about every N, where no proof could lift the verdict."""

@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+import sympy
 from sympy import Expr, S, Symbol
 
 from referee.numeric import balls
-from referee.numeric.intervals import Box, Interval
+from referee.numeric.intervals import REALS, Box, Interval
 from referee.numeric.paving import pave
 from referee.numeric.points import Point, constant_signs, truth_at
 from referee.numeric.ranges import constant_bound
 from referee.numeric.rationals import closed_forms
 from referee.symbolic.errors import OutOfReach
-from referee.symbolic.logic import Statement, Truth, atoms, compare, terms_of
+from referee.symbolic.logic import Statement, Truth, all_of, at, atoms, compare, conjuncts, symbols_of, terms_of
 from referee.symbolic.solving import solve_for
-from referee.symbolic.terms import INFINITIES, Arbitrary, contains, derivative, substitute
+from referee.symbolic.terms import INFINITIES, Arbitrary, Cos, Sin, contains, derivative, substitute, subterms, symbols_in
 from referee.theorems.proving.boxes import OPERATIONS_PER_UNIT, numerical
 from referee.theorems.proving.ends import DISTANCE, End
 from referee.theorems.proving.problems import Helper, Problem
@@ -126,3 +128,21 @@ def cut_and_pave(helper: Helper, problem: Problem) -> Step | None:
         *(step("Checked exactly at", end) for end in ends),
         method="intervals and derivatives",
     )
+
+
+def one_period(helper: Helper, problem: Problem) -> Step | None:
+    """Confine an unbounded symbol to one period, after dropping the parts that are not periodic in it."""
+    for x in problem.symbols:
+        if problem.knowledge.box.get(x, REALS).is_bounded:
+            continue
+        waves = [p for p in subterms(*terms_of(problem.statement)) if isinstance(p, Sin | Cos) and x in symbols_in(p)]
+        rates = {wave: rate for wave in waves if (rate := derivative(wave.args[0], x)).is_Rational}
+        linear = {wave: rate for wave, rate in rates.items() if x not in symbols_in(wave.args[0] - rate * x)}
+        hidden = {wave: Symbol(f"@wave{i}") for i, wave in enumerate(linear)}
+        periodic = [part for part in conjuncts(problem.statement) if x not in symbols_of(at(part, hidden))]
+        if linear and conjuncts(problem.statement)[-1] in periodic:
+            half = sympy.pi * math.lcm(*(rate.q for rate in linear.values()))
+            within = all_of(compare(x, ">=", -half), compare(x, "<=", half))
+            if proof := helper.refute(all_of(within, *periodic)):
+                return step("It is periodic, so it is enough to take", within, proof)
+    return None

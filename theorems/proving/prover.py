@@ -40,6 +40,7 @@ WORK = 30_000
 _FIRST: tuple[Method, ...] = (substituting.plain_equation, polynomial.quickly)
 _THEN: tuple[Method, ...] = (
     boxes.quickly,
+    line.one_period,
     line.cut_and_pave,
     substituting.any_equation,
     splitting.fewer_symbols,

@@ -99,7 +99,7 @@ class Search:
         for chart, cloud in broad[:4]:
             special = places.with_special_values(chart, select(cloud, slice(count // 3)), self.rng)
             yield self.survey.examine(chart, select(special, holds(chart.rest, special)))
-        if not self._lightly and any(atom.relation is not Relation.EQUAL for atom in atoms(self.claim)):
+        if any(atom.relation is not Relation.EQUAL for atom in atoms(self.claim)):
             yield self._look(self.target, max(16, count // 8))
         for span in (12,) if self._lightly else (12, 100):
             yield self._look(given, max(8, count // 8), span)
