@@ -90,7 +90,6 @@ def decide(paper: Paper, claim: Claim, settings: Settings) -> Finding:
         return replace(
             finding,
             verdict=Verdict.SUPPORTED,
-        left_out=next(iter(findings.values())).left_out,
             reason=f"it is proved only in a special case: {claim.special_case}",
         )
     return finding

@@ -55,8 +55,8 @@ _LAST: tuple[Method, ...] = (polynomial.patiently, boxes.patiently)
 _DEPTH, _NESTING, _LARGEST = 3, 24, 200_000
 
 
-class _Exhausted(Exception):
-    pass
+class Exhausted(Exception):
+    """The work allowed for a proof has run out."""
 
 
 @lru_cache(maxsize=1024)
@@ -112,7 +112,7 @@ class Prover:
             self._failed, self._most_tried = {}, self.left
         try:
             return self.refute(statement)
-        except _Exhausted:
+        except Exhausted:
             self.obstacle = "the work allowed for a proof ran out"
             return None
 
@@ -123,7 +123,7 @@ class Prover:
     def spend(self, work: int) -> None:
         self.left -= work
         if self.left < 0:
-            raise _Exhausted
+            raise Exhausted
 
     def refute(self, statement: Statement) -> Step | None:
         bulk = sum(map(size, terms_of(statement)))
@@ -164,7 +164,7 @@ class Prover:
                         return proof
                 except (OutOfReach, OverflowError):
                     continue
-        except _Exhausted:
+        except Exhausted:
             del self._failed[key]
             raise
         finally:
