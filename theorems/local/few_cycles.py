@@ -8,20 +8,29 @@ from referee.symbolic import equilibria
 from referee.symbolic.calculus import defined, smooth
 from referee.symbolic.logic import all_of, compare
 from referee.symbolic.models import Kind
-from referee.symbolic.terms import derivative
+from referee.symbolic.terms import derivative, size
 from referee.theorems.local.family import Family, ScalarFamily
+from referee.theorems.proving.problems import is_algebraic
 from referee.theorems.verdicts import Step
 from referee.theorems.wording import step
 
 _MOST_UNKNOWNS = 4
+"""An unknown of a transcendental system counts twice."""
+_LARGEST = 120
 _LONGEST_WRITTEN_OUT = 3
 
 
 def by_equations(family: Family, period: int, most: int) -> Step | None:
     """The equations of one cycle too many have no solution."""
-    if period > _LONGEST_WRITTEN_OUT or len(family.model.states) * (most + 1) > _MOST_UNKNOWNS:
+    model = family.model
+    unknowns = len(model.states) * (most + 1) * (1 if all(map(is_algebraic, model.rules)) else 2)
+    if (
+        period > _LONGEST_WRITTEN_OUT
+        or unknowns > _MOST_UNKNOWNS
+        or period * max(map(size, model.rules)) > _LARGEST
+    ):
         return None
-    points = equilibria.unknown_points(family.model, most + 1)
+    points = equilibria.unknown_points(model, most + 1)
     distinct = (family.apart(a, b, period) for a, b in itertools.combinations(points, 2))
     proof = family.excludes(*(family.is_cycle(point, period) for point in points), *distinct)
     what = f"{most + 1} distinct orbits" if most else "an orbit"

@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping
 
 import numpy as np
-from flint import arb
+from flint import arb, arb_mat
 from sympy import Expr, Symbol
 
 from referee.numeric import precise
@@ -87,20 +87,35 @@ def seems_stable(model: Model, values: Mapping[Symbol, Expr], orbit: Array) -> T
     return Truth.FALSE if (distances[-1] >= 0.999 * distances[0]).any() else Truth.UNKNOWN
 
 
+def _largest(matrix: arb_mat) -> float:
+    return max(float(entry.abs_upper()) for entry in matrix.entries())
+
+
+def _is_linear(cycle: Cycle, radius: float, tolerance: float) -> bool:
+    """Say whether the monodromy hardly changes within some distance of a cycle."""
+    points = tuple(tuple(value + arb(0, radius) for value in point) for point in cycle.points)
+    nearby = Cycle(cycle.model, points).monodromy
+    return nearby is not None and _largest(nearby - nearby.mid()) < tolerance
+
+
 def simulate(model: Model, values: Mapping[Symbol, Expr], cycle: Cycle) -> bool:
     """Check that nearby orbits do what a cycle's multipliers say, or raise `Inconsistency`.
 
-    Return False, with nothing checked, if the cycle is too near a threshold or too badly scaled for floats.
+    Return False, with nothing checked, if the cycle is too near a threshold, or its scales do not suit floats.
     """
     if cycle.monodromy is None or cycle.type is Stability.UNKNOWN:
         return False
     leading, orbit = complex(cycle.multipliers[0]), cycle.floats
     rate = leading.real if model.kind is Kind.FLOW else math.log(max(abs(leading), 0.1))
     sizes = np.abs(orbit[orbit != 0])
-    steepest = max(abs(float(entry)) for entry in cycle.monodromy.entries())
-    if abs(rate) < _CLEAR_RATE * max(1, steepest / 10) or ((sizes < 1e-2) | (sizes > 1e3)).any():
-        return False
     offset = 1e-6
+    is_clear = abs(rate) > _CLEAR_RATE * max(1, _largest(cycle.monodromy) / 10)
+    if (
+        not is_clear
+        or ((sizes < 1e-2) | (sizes > 1e3)).any()
+        or not _is_linear(cycle, 20 * offset, abs(rate) / 10)
+    ):
+        return False
     distances = _distances(model, values, orbit, offset, 24 / abs(rate))
     # A transient may carry an orbit out of a small basin, but not every one of them.
     agrees = distances[-1].min() < offset if rate < 0 else distances.max() > 10 * offset
