@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import TypeAlias
@@ -31,7 +31,7 @@ from referee.symbolic.language.vocabulary import (
 )
 from referee.symbolic.logic import FALSE, TRUE, Statement, all_of, compare, map_terms, terms_of
 from referee.symbolic.models import Model
-from referee.symbolic.terms import INFINITIES, Exp, arbitrary, size, substitution
+from referee.symbolic.terms import INFINITIES, Exp, Limit, arbitrary, size, substitution, subterms
 
 Value: TypeAlias = Expr | Statement | ImmutableMatrix
 Reader = Callable[["Lowering", Node], Value]
@@ -49,6 +49,19 @@ def map_value(value: Value, change: Callable[[Expr], Expr]) -> Value:
     if isinstance(value, ImmutableMatrix):
         return value.applyfunc(change)
     return map_terms(value, change) if isinstance(value, Statement) else change(value)
+
+
+def _terms_in(value: Value) -> Iterable[Expr]:
+    return terms_of(value) if isinstance(value, Statement) else [value]
+
+
+@dataclass(frozen=True)
+class _Expansion:
+    """A definition that has been written out."""
+
+    value: Value
+    needs: Statement
+    mentions_time: bool
 
 
 @dataclass
@@ -69,7 +82,7 @@ class Lowering:
     _needs: list[Statement] = field(default_factory=list)
     _local: Mapping[str, Expr] = field(default_factory=dict)
     _open: list[str] = field(default_factory=list)
-    _expanded: dict[tuple[object, ...], tuple[Value, Statement]] = field(default_factory=dict)
+    _expanded: dict[tuple[object, ...], _Expansion] = field(default_factory=dict)
     _work: int = 0
     _repeats: int = 1
     """How many times the enclosing sums read the present formula."""
@@ -87,8 +100,7 @@ class Lowering:
         return result
 
     def _check_size(self, node: Node, value: Value) -> None:
-        terms = terms_of(value) if isinstance(value, Statement) else [value]
-        if max(self._work, sum(map(size, terms))) > limits.EXPANDED_NODES:
+        if max(self._work, sum(map(size, _terms_in(value)))) > limits.EXPANDED_NODES:
             raise node.error(f"written out, this may have at most {limits.EXPANDED_NODES:,} operations")
         if node.kind in ("sum", "product", "power"):
             for factor in Mul.make_args(value):
@@ -228,21 +240,32 @@ class Lowering:
 
     def body(self, definition: Definition, indices: tuple[int, ...]) -> tuple[Value, Statement]:
         """Return a definition with symbols for its arguments, and the conditions for it to have a value."""
-        signature = definition.signature
-        key = signature.name, indices, self.time, self.model is None, self.assumed
-        if key not in self._expanded:
-            if signature.name in self._open:
-                cycle = [*self._open[self._open.index(signature.name) :], signature.name]
-                raise InputError(f"the definitions form a cycle: {' -> '.join(cycle)}")
-            if len(self._open) >= limits.NESTING:
-                raise InputError(f"definitions may be nested at most {limits.NESTING} levels deep")
-            self._open.append(signature.name)
-            try:
-                with self._inside(signature, indices, "definition"):
-                    self._expanded[key] = self.apart(self.value, definition.body)
-            finally:
-                self._open.pop()
-        return self._expanded[key]
+        key = definition.signature.name, indices, self.time, self.model is None
+        if (expansion := self._expanded.get(key)) is None:
+            expansion = self._read_body(definition, indices)
+            # The side from which a limit is taken depends on the hypotheses read so far.
+            terms = (*_terms_in(expansion.value), *terms_of(expansion.needs))
+            if not any(isinstance(part, Limit) for part in subterms(*terms)):
+                self._expanded[key] = expansion
+        self.mentions_time |= expansion.mentions_time
+        return expansion.value, expansion.needs
+
+    def _read_body(self, definition: Definition, indices: tuple[int, ...]) -> _Expansion:
+        name = definition.signature.name
+        if name in self._open:
+            cycle = [*self._open[self._open.index(name) :], name]
+            raise InputError(f"the definitions form a cycle: {' -> '.join(cycle)}")
+        if len(self._open) >= limits.NESTING:
+            raise InputError(f"definitions may be nested at most {limits.NESTING} levels deep")
+        self._open.append(name)
+        mentioned, self.mentions_time = self.mentions_time, False
+        try:
+            with self._inside(definition.signature, indices, "definition"):
+                value, needs = self.apart(self.value, definition.body)
+            return _Expansion(value, needs, self.mentions_time)
+        finally:
+            self._open.pop()
+            self.mentions_time = mentioned
 
     @contextmanager
     def _inside(self, signature: Signature, indices: tuple[int, ...], what: str) -> Iterator[None]:

@@ -205,3 +205,15 @@ def test_only_the_chosen_claims_are_written_out():
 def test_sizes_apply_only_to_a_claim_that_depends_on_them(show, after, sizes):
     before = FAMILIES + '[define]\ntotal = "sum(u[j], j)"\n"f(N)" = "N^2"\n[maps.m]\nx = "x/total"'
     assert read_paper(file(show, before, after)).claims[0].sizes == sizes
+
+
+def test_a_definition_mentions_the_time_each_time_that_it_is_used():
+    before = '[maps.m]\nx = "r*x"\n[define]\nclock = "t"'
+    through_definition = goal(file("lim(clock) > 0 and clock < 1", before, 'model = "m"'))
+    assert through_definition == goal(file("lim(t) > 0 and t < 1", before, 'model = "m"'))
+
+
+def test_a_limit_in_a_definition_heeds_the_hypotheses_before_it():
+    before, after = '[define]\nL = "limit(abs(x)/x, x = 0)"', 'assume = ["L < 2", "x > 0"]'
+    written_out = goal(file("limit(abs(x)/x, x = 0) = 1", before, after))
+    assert goal(file("L = 1", before, after)) == written_out
