@@ -71,7 +71,7 @@ def _float_history(model: Model, run: Mapping[Symbol, Expr], times: Array) -> li
     constants = [*map(float, floats.evaluate([run[x] for x in model.parameters], {}))]
     kept, wanted = {}, set(times.tolist())
     with np.errstate(all="ignore"):
-        step = Evaluator(program, _Scalars())
+        step: Evaluator[Any] = Evaluator(program, _Scalars())
         for time in np.arange(times[-1] + 1).tolist():
             if time in wanted:
                 kept[time] = [*map(float, state)]
