@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping
 
-from sympy import Add, Expr, ImmutableMatrix, Mul
+from sympy import Add, Expr, ImmutableMatrix, Mul, Symbol
 
 from referee.symbolic import printing
 from referee.symbolic.algebra import factors
@@ -30,14 +30,15 @@ from referee.symbolic.logic import (
 from referee.symbolic.models import Kind, Model, State
 from referee.symbolic.signs import NEGATIVE, POSITIVE, Known, evident, sign_of
 from referee.symbolic.stability import linearly_stable
-from referee.symbolic.terms import UNDEFINED, derivative, size, substitution
-from referee.symbolic.tidying import gathered, tidied
+from referee.symbolic.terms import UNDEFINED, Exp, derivative, rewriter, size, substitution
+from referee.symbolic.tidying import abbreviated, gathered, tidied
 from referee.theorems.proving import Prover
 from referee.theorems.scenes import Scene
 from referee.theorems.verdicts import Formula, Step
 
 _WORK = 200
 _LARGEST_PROVED = 600
+_LARGEST_SHOWN = 150
 
 
 def _known(statement: Statement) -> Known:
@@ -64,7 +65,7 @@ def _plainly(statement: Statement, given: Statement) -> Statement:
         signs = {base**k: _strict_sign(base**k, given, known) for base, k in found.powers}
         rest, flips = [factor for factor in signs if not signs[factor]], [*signs.values()].count(-1)
         relation = leaf.relation if sign_of(found.number) * (-1) ** flips >= 0 else leaf.relation.reversed
-        gap = gathered(Mul(*rest)) if found.number != 0 else found.number
+        gap = rewriter(_tidy_exponent)(gathered(Mul(*rest))) if found.number != 0 else found.number
         if (truth := relation.given(evident(gap, known))) is not Truth.UNKNOWN:
             return TRUE if truth is Truth.TRUE else FALSE
         return _balanced(gap, relation)
@@ -83,6 +84,10 @@ def _plainly(statement: Statement, given: Statement) -> Statement:
     return all_of(*kept)
 
 
+def _tidy_exponent(part: Expr) -> Expr:
+    return Exp(tidied(part.args[0])) if isinstance(part, Exp) else part
+
+
 def _balanced(gap: Expr, relation: Relation) -> Statement:
     """Write r - 2 < 0 as r < 2."""
     right = -Add(*(part for part in Add.make_args(gap) if part.as_coeff_Mul()[0] < 0))
@@ -94,9 +99,8 @@ def _printed(value: Value) -> Formula:
     return Formula(printing.text(value), printing.latex(value))
 
 
-def _equation(name: str, latex: str, value: Expr) -> Step:
-    right = _printed(tidied(value))
-    return Step("", Formula(f"{name} = {right.text}", f"{latex} = {right.latex}"))
+def _meanings(names: Mapping[Symbol, Expr]) -> list[Step]:
+    return [Step("where", _printed(Atom(symbol, Relation.EQUAL, part))) for symbol, part in names.items()]
 
 
 def _condition(statement: Statement, sometimes: str, always: str, never: str) -> Step:
@@ -134,30 +138,37 @@ def _period_two(model: Model, standing: Statement) -> Step:
     fixed = {base for base, k in factors(f - x).powers if k > 0}
     twice = factors(model.advance(x, 2) - x)
     rest = Mul(*(base for base, k in twice.powers if k > 0 and base not in fixed)) * twice.number
+    if size(rest) > _LARGEST_SHOWN:
+        return Step(
+            "those that are not fixed and have",
+            Formula(f"f(f({x})) = {x}", f"f(f({printing.latex(x)})) = {printing.latex(x)}"),
+        )
     equation = _plainly(compare(rest, "="), standing)
     return _condition(
         equation, "those that are not fixed and have", "every point that is not fixed", "no point"
     )
 
 
-def _of_one_state(model: Model, standing: Statement) -> Iterator[Step]:
+def _of_one_state(model: Model, standing: Statement, taken: Collection[str]) -> Iterator[Step]:
     (x,), (f,) = model.states, model.rules
-    first, name = derivative(f, x), printing.latex(x)
-    derivatives = {"f": f, "f'": first, "f''": derivative(first, x), "Sf": schwarzian(f, x)}
-    lines = (_equation(f"{sign}({x})", f"{sign}({name})", value) for sign, value in derivatives.items())
-    yield Step("The map, its derivatives and its Schwarzian", because=tuple(lines))
+    first = derivative(f, x)
+    shown, names = abbreviated([f, first, derivative(first, x), schwarzian(f, x)], taken)
+    lines = [
+        Step("", Formula(f"{sign}({x}) = {right.text}", f"{sign}({printing.latex(x)}) = {right.latex}"))
+        for sign, right in zip(("f", "f'", "f''", "Sf"), map(_printed, shown), strict=True)
+    ]
+    yield Step("The map, its derivatives and its Schwarzian", because=(*lines, *_meanings(names)))
     if model.autonomous:
         yield Step("Points of least period 2", because=(_period_two(model, standing),))
 
 
-def _jacobian(matrix: ImmutableMatrix) -> Step:
-    tidy = matrix.applyfunc(tidied)
-    entries = (
-        f"J[{i + 1},{j + 1}] = {printing.text(tidy[i, j])}"
-        for i in range(tidy.rows)
-        for j in range(tidy.cols)
-    )
-    return Step("", Formula("\n".join(entries), f"J = {printing.latex(tidy)}"))
+def _jacobian(model: Model, taken: Collection[str]) -> Step:
+    n = len(model.states)
+    shown, names = abbreviated([*model.jacobian()], taken)
+    entries = (f"J[{i // n + 1},{i % n + 1}] = {printing.text(entry)}" for i, entry in enumerate(shown))
+    matrix = Formula("\n".join(entries), f"J = {printing.latex(ImmutableMatrix(n, n, shown))}")
+    title = f"Jacobian, in the order {', '.join(map(str, model.states))}"
+    return Step(title, because=(Step("", matrix), *_meanings(names)))
 
 
 def derive(scene: Scene) -> list[Step]:
@@ -165,12 +176,7 @@ def derive(scene: Scene) -> list[Step]:
     model = scene.model
     assert model is not None
     standing = all_of(*(scene.domains[x].contains(x) for x in model.parameters))
-    sections = [
-        Step(
-            f"Jacobian, in the order {', '.join(map(str, model.states))}",
-            because=(_jacobian(model.jacobian()),),
-        )
-    ]
+    sections = [_jacobian(model, scene.vocabulary.names)]
     if model.autonomous:
         found = [step for point in equilibria(model) if (step := _equilibrium(model, point, standing))]
         title = "Equilibria in closed form (there may be others)"
@@ -178,5 +184,5 @@ def derive(scene: Scene) -> list[Step]:
     else:
         sections.append(Step("The model depends on t, so no equilibria are sought."))
     if model.kind is Kind.MAP and len(model.states) == 1:
-        sections += _of_one_state(model, all_of(standing, model.state_space))
+        sections += _of_one_state(model, all_of(standing, model.state_space), scene.vocabulary.names)
     return sections

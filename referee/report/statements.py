@@ -11,18 +11,18 @@ from referee.symbolic.goals import read_value
 from referee.symbolic.language.lowering import map_value
 from referee.symbolic.language.syntax import Node, parse
 from referee.symbolic.language.vocabulary import Declaration, Definition, ModelSource, Vocabulary
-from referee.symbolic.logic import Statement, terms_of
+from referee.symbolic.logic import Atom, Relation, Statement, terms_of
 from referee.symbolic.models import Kind
 from referee.symbolic.notation import RELATIONS, bracketed
 from referee.symbolic.terms import size
-from referee.symbolic.tidying import tidied
+from referee.symbolic.tidying import abbreviated
 from referee.symbolic.typeset import typeset, typeset_domain
 from referee.theorems.claims import Claim, Derivation, Paper
 from referee.theorems.verdicts import Formula
 
 _LINE = 110
 """The characters of a formula, as typed, that fit across a page once it is typeset."""
-_LARGEST_DERIVED = 1500
+_LARGEST_DERIVED = 20_000
 _STATEMENTS = ("compare", "not", "and", "or", "implies", "iff")
 
 
@@ -115,17 +115,20 @@ def is_one_comparison(claim: Claim) -> bool:
     return show.kind == "compare" and len(show.words) == 1 and not claim.sizes
 
 
-def derived(paper: Paper, derivation: Derivation) -> Formula:
-    """Return the equation between a formula and what the toolkit makes of it."""
+def derived(paper: Paper, derivation: Derivation) -> list[Formula]:
+    """Return the equation between a formula and what the toolkit makes of it, then its abbreviations."""
     vocabulary, model = paper.vocabulary, derivation.model
-    value = map_value(
-        read_value(vocabulary, derivation.formula, model=model, size=next(iter(paper.sizes), None)), tidied
-    )
+    value = read_value(vocabulary, derivation.formula, model=model, size=next(iter(paper.sizes), None))
     is_statement = isinstance(value, Statement)
-    if sum(map(size, terms_of(value) if isinstance(value, Statement) else [value])) > _LARGEST_DERIVED:
-        text, latex = "(too long to show)", r"\text{(too long to show)}"
-    else:
-        text, latex = printing.text(value), printing.latex(value)
+    terms = [*terms_of(value)] if isinstance(value, Statement) else [*value] if value.is_Matrix else [value]
+    left = Formula(derivation.formula, typeset(derivation.formula, vocabulary, model))
+    if sum(map(size, terms)) > _LARGEST_DERIVED:
+        return [Formula(f"{left.text} (too long to show)", rf"{left.latex} \text{{ (too long to show)}}")]
+    shown, names = abbreviated(terms, vocabulary.names)
+    value = map_value(value, dict(zip(terms, shown, strict=True)).__getitem__)
     sign, word = (r"\iff", "<=>") if is_statement else ("=", "=")
-    left = typeset(derivation.formula, vocabulary, model)
-    return Formula(f"{derivation.formula} {word} {text}", f"{left} {sign} {latex}")
+    whole = Formula(
+        f"{left.text} {word} {printing.text(value)}", f"{left.latex} {sign} {printing.latex(value)}"
+    )
+    meanings = [Atom(symbol, Relation.EQUAL, part) for symbol, part in names.items()]
+    return [whole, *(Formula(printing.text(atom), printing.latex(atom)) for atom in meanings)]

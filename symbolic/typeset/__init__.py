@@ -12,7 +12,7 @@ from referee.symbolic.typeset.pieces import Setter
 
 
 def typeset(formula: str | Node, vocabulary: Vocabulary | None = None, model: str | None = None) -> str:
-    r"""Return the LaTeX of a well-formed formula. With a model, its states are written x(t) where they move.
+    r"""Return the LaTeX of a formula. With a model, its states are written x(t) where they move.
 
     >>> print(typeset("diff(f(x), x) <= (1 - x)/(2*sigma_K)"))
     f'(x) \le \frac{1 - x}{2 \sigma_{K}}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from referee.symbolic.language.spelling import plain_name
@@ -30,7 +31,9 @@ def _name(setter: Setter, node: Node) -> Piece:
 
 def _call(setter: Setter, node: Node) -> Piece:
     if form := setter.form_of(node):
-        return setter.forms[form](setter, node)
+        # A partial report also shows definitions that were never checked, and may have the wrong arguments.
+        with suppress(ValueError, IndexError, StopIteration):
+            return setter.forms[form](setter, node)
     return Piece(latex_name(node.word) + bracketed(setter.listed(node.children)))
 
 

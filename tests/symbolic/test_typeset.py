@@ -46,6 +46,7 @@ show = "x > 0"
         ("(a > 0 or b > 0) and c > 0", r"(a > 0 \text{ or } b > 0) \text{ and } c > 0"),
         ("lim(x) = r", r"\lim_{t \to \infty} x(t) = r"),
         ("always(next(x) <= r*initial(x))", r"x(t + 1) \le r x(0) \text{ for all } t \ge 0"),
+        ("diff(x)", r"\mathrm{diff}(x)"),
         ("rate(x)", r"\mathrm{rate}(x)"),
     ],
 )

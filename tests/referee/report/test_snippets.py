@@ -5,6 +5,7 @@ import mpmath
 import pytest
 
 from referee.report.snippets import snippet
+from referee.saving import load_results
 from referee.theorems.deciding import decide
 from referee.theorems.loading import read_paper
 from referee.theorems.results import Result
@@ -67,8 +68,9 @@ def test_there_is_no_script_for_a_claim_that_holds_or_is_about_a_limit():
 @pytest.mark.parametrize(
     "page", [page for page in REPORTS if page.stem != "README"], ids=lambda page: page.stem
 )
-def test_every_script_in_a_committed_report_runs(page):
+def test_each_refutation_at_a_point_in_a_committed_report_has_a_script_that_runs(page):
     scripts = re.findall(r"(?s)```python\n(.*?)```", page.read_text(encoding="utf-8"))
-    assert scripts
+    (saved,) = load_results(page.with_suffix(".json"))
+    assert len(scripts) == sum(result.finding.certificate.get("kind") == "point" for result in saved.results)
     for script in scripts:
         execute(script)
