@@ -9,38 +9,45 @@ from functools import lru_cache
 
 import numpy as np
 from scipy.integrate import ODEintWarning, odeint
-from sympy import Add, Expr, Mul, Symbol
+from sympy import Add, Expr, Integer, Mul, Symbol
 
 from referee.numeric.floats import Array, evaluate
 from referee.numeric.orbits.kernels import flow_kernel
 from referee.numeric.orbits.watching import Moving, along_orbit
 from referee.numeric.orbits.windows import NUDGE, Indices, Mask, Window, squeeze
 from referee.numeric.programs import Program, compile_terms
+from referee.symbolic.equilibria import vanishing
 from referee.symbolic.models import Model
-from referee.symbolic.terms import Exp, substitution
+from referee.symbolic.terms import Exp, minimum, substitution
 
-_TOLERANCE = 1e-10
-_SMALLEST_RESOLVED = 1e-13
+_TOLERANCE = 1e-9
+_ABSOLUTE_TOLERANCE, _RESOLVED = 1e-13, 1e-11
 _STEPS_BETWEEN_LOOKS = 2000
 _CALL_COST = 100
 """How many evaluations take as long as starting the solver."""
+_LARGEST_LOG = 100
 _LOG_OF_ZERO = -1e100
-"""An absent species stays absent from here. One that is fed by others has an infinite slope here."""
+"""The coordinate of an absent species, which no growth can bring back from here."""
 _LOOKS = np.append(np.sort(np.random.default_rng(0).random(254)), 1.0)
 """Where in a window an orbit is looked at. Evenly spaced looks could fall in step with a cycle."""
+
+
+def _capped_exp(exponent: Expr) -> Expr:
+    """A trial step can overshoot by far. The solver rejects a huge slope, but is lost on an infinite one."""
+    return Exp(minimum(exponent, Integer(_LARGEST_LOG)))
 
 
 @lru_cache(maxsize=64)
 def _in_logarithms(moving: Moving, logged: tuple[bool, ...]) -> Program:
     """Return the flow of log x for the chosen states, and of x for the others."""
     states = [x for x, chosen in zip(moving.states, logged, strict=True) if chosen]
-    put = substitution({x: Exp(x) for x in states})
+    put = substitution({x: _capped_exp(x) for x in states})
 
     def gathered(summand: Expr) -> Expr:
         """Put exp(x) for x. The exponents of a product are added first, so that tiny/tiny stays finite."""
         powers = [factor.as_base_exp() for factor in Mul.make_args(summand)]
         exponent = Add(*(base * k for base, k in powers if base in states))
-        return Mul(Exp(exponent), *(put(base**k) for base, k in powers if base not in states))
+        return Mul(_capped_exp(exponent), *(put(base**k) for base, k in powers if base not in states))
 
     rules = [
         Add(*(gathered(part / x) for part in Add.make_args(rule))) if x in states else put(rule)
@@ -59,6 +66,7 @@ class FlowEnsemble:
         self._constants = self._moving.table(values)
         starts = np.array([values[x] for x in model.states], dtype=float)
         self._logged = np.array([bool(d.lower.is_Rational and d.lower >= 0) for d in model.domains])
+        self._vanishing = np.array([x in vanishing(model) for x in model.states])
         self._coordinates = starts
         self._is_logged: Mask = np.zeros(starts.shape[1], dtype=bool)
         self.in_logarithms: Mask = np.zeros(starts.shape[1], dtype=bool)
@@ -91,16 +99,23 @@ class FlowEnsemble:
     def path(self, orbit: int, times: Array) -> Array:
         """Carry one orbit through these times. Return its states there, with nan once the solver gave up."""
         point, present = self._coordinates[:, orbit], self.position(np.array([orbit]))[:, 0]
-        if self._logged.any() and (present[self._logged] >= 0).all():
+        in_logs = np.full((len(point), len(times)), np.nan)
+        if self._logged.any() and ((present > 0) | (self._vanishing & (present == 0)))[self._logged].all():
             logs = np.where(self._logged & ~self._is_logged[orbit], np.log(point).clip(_LOG_OF_ZERO), point)
-            path = self._solve(self._logged, logs, orbit, times)
-            if np.isfinite(path).all():
-                self._coordinates[:, orbit] = path[:, -1]
-                self._is_logged[orbit] = self.in_logarithms[orbit] = True
-                return self._states(path, np.True_)
-        path = self._solve(np.zeros_like(self._logged), present, orbit, times)
-        self._coordinates[:, orbit], self._is_logged[orbit] = path[:, -1], False
-        return path
+            in_logs = self._solve(self._logged, logs, orbit, times)
+            # The cap has changed the flow of a state that is huge, or that has plunged through zero.
+            capped = (in_logs > _LARGEST_LOG / 2) | (in_logs - logs[:, None] < -np.exp(_LARGEST_LOG / 2))
+            in_logs[:, np.logical_or.accumulate(capped[self._logged & (present > 0)].any(axis=0))] = np.nan
+        if np.isnan(in_logs).any():
+            path = self._solve(np.zeros_like(self._logged), present, orbit, times)
+            # Plain floats may take over where a state crosses zero, but not where it is too small for them.
+            unresolved = (np.abs(path[self._logged]).min(axis=1) < _RESOLVED) & (present[self._logged] > 0)
+            if not (unresolved & (path[self._logged].min(axis=1) > -_RESOLVED)).any():
+                self._coordinates[:, orbit], self._is_logged[orbit] = path[:, -1], False
+                return path
+        self._coordinates[:, orbit] = in_logs[:, -1]
+        self._is_logged[orbit] = self.in_logarithms[orbit] = True
+        return self._states(in_logs, np.True_)
 
     def _solve(self, logged: Mask, point: Array, orbit: int, times: Array) -> Array:
         slopes = flow_kernel(_in_logarithms(self._moving, tuple(logged.tolist())))
@@ -114,7 +129,7 @@ class FlowEnsemble:
                 times,
                 (scratch,),
                 rtol=_TOLERANCE,
-                atol=np.where(logged, _TOLERANCE, _SMALLEST_RESOLVED),
+                atol=np.where(logged, _TOLERANCE, _ABSOLUTE_TOLERANCE),
                 mxstep=_STEPS_BETWEEN_LOOKS,
                 full_output=True,
             )
@@ -123,5 +138,5 @@ class FlowEnsemble:
         self.work += _CALL_COST + int(report["nfe"][min(reached.sum(), len(reached) - 1)])
         path[1:][~reached] = np.nan
         # A state that stays below the solver's tolerance is noise, whatever its sign.
-        path[:, ~logged & (np.abs(path).max(axis=0) < 100 * _SMALLEST_RESOLVED)] = 0
+        path[:, ~logged & (np.abs(path).max(axis=0) < _RESOLVED)] = 0
         return np.asarray(path.T)

@@ -26,6 +26,8 @@ _BIAS, _FRACTION_BITS = 1023, 52
 _WHOLE = 1.5 * 2.0**_FRACTION_BITS + _BIAS
 """Adding this rounds a small float to a whole number, and leaves that, biased, in the lowest bits."""
 _FUSED = ("contract",)
+_REGROUPED = (*_FUSED, "reassoc", "nsz")
+"""Products may be regrouped, which takes their constant factors out of the loop. Sums keep their order."""
 
 
 class Lanes:
@@ -110,7 +112,7 @@ class Lanes:
         return self.builder.fadd(a, b, flags=_FUSED)
 
     def multiply(self, a: Vector, b: Vector) -> Vector:
-        return self.builder.fmul(a, b, flags=_FUSED)
+        return self.builder.fmul(a, b, flags=_REGROUPED)
 
     def power(self, a: Vector, n: int) -> Vector:
         if n < 0:

@@ -5,7 +5,7 @@ map once around the cycle shrinks s by a factor a < 1, and shrinks u by less tha
 coupling between the two counted against both. Perron's operator is then a contraction on the orbits that
 decay like θ^n, for a θ a little above a. So over each s there is a u = h(s) whose orbit tends to the cycle,
 h is continuous, and |h(s)| ≤ κ|s|. The same holds for an equilibrium of a flow, with rates for factors.
-With no u at all the cycle is an attractor, and the whole region tends to it. A neutral direction is part of u.
+A neutral direction is part of u. With no u the cycle is an attractor, and the whole region tends to it.
 """
 
 from __future__ import annotations
@@ -30,7 +30,7 @@ _NEUTRAL = 1e-11
 
 
 def _matrix(rows: Array) -> arb_mat:
-    return arb_mat(*rows.shape, rows.ravel().tolist())
+    return arb_mat(len(rows), rows.shape[1], rows.ravel().tolist())
 
 
 def block(matrix: arb_mat, rows: range, columns: range) -> arb_mat:
@@ -45,7 +45,7 @@ def length(entries: Sequence[arb]) -> arb:
 def _largest_eigenvalue(symmetric: arb_mat) -> arb:
     """Return Gershgorin's upper bound, which is tight in the coordinates that `_adapted` chooses."""
     rows = symmetric.tolist()
-    return max(sum(x if i == j else abs(x) for j, x in enumerate(row)).upper() for i, row in enumerate(rows))
+    return max(sum((x if i == j else abs(x) for j, x in enumerate(row)), arb(0)).upper() for i, row in enumerate(rows))
 
 
 def _growth(matrix: arb_mat, kind: Kind) -> arb:
@@ -153,8 +153,8 @@ def split(cycle: Cycle) -> Splitting | None:
         shapes = [_adapted(blocks[:k, :k], neutral - gap * 0.6, kind)]
         if k < order:
             least, rest = sizes[k] - gap * 0.3, blocks[k:, k:]
-            backward = (np.linalg.inv(rest), 1 / least) if kind is Kind.MAP else (-rest, -least)
-            shapes.append(_adapted(*backward, kind))
+            backward, bound = (np.linalg.inv(rest), 1 / least) if kind is Kind.MAP else (-rest, -least)
+            shapes.append(_adapted(backward, bound, kind))
     except (np.linalg.LinAlgError, ValueError):
         return None
     basis = linalg.block_diag(*shapes) @ apart / scales

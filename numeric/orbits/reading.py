@@ -61,11 +61,11 @@ class Reading:
 
 
 def _heads_up(levels: Array, far: float) -> Mask:
-    """Say where a level keeps rising without slowing down, and is either high or following a power law."""
+    """Say where a level keeps rising without slowing down, and is high. A power law need be less so."""
     first, second, third = np.diff(levels, axis=0)
     rising = (first > 0) & (second > _VISIBLE_STEP) & (second > 0.9 * first) & (third > 0.9 * second)
     power_law = (np.abs(third - second) < 0.02 * third) & (np.abs(second - first) < 0.04 * third)
-    return np.asarray((rising & ((levels[-1] > far) | power_law)) | (levels[-1] > _GONE))
+    return np.asarray((rising & (levels[-1] > np.where(power_law, far / 3, far))) | (levels[-1] > _GONE))
 
 
 def _extrapolated(earlier: Array, later: Array, last: Array) -> Array:
@@ -101,10 +101,9 @@ def _oscillates(lows: Array, highs: Array, noise: float) -> Mask:
     heights = highs - lows
     steady = np.abs(np.diff([lows[1:], highs[1:]], axis=1)).max(axis=(0, 1)) <= _WANDER * heights[-1]
     changes = np.diff(heights, axis=0)
-    # A slow spiral looks steady from one window to the next, but its height moves one way, ever faster.
-    spirals = (changes[1:] / changes[:-1] > 1.2).all(axis=0) & (
-        np.abs(changes[-1]) > 1e3 * noise * heights[-1]
-    )
+    # A slow spiral looks steady from one window to the next, but each change in its height is twice the last.
+    doubles = (np.abs(changes[1:] / changes[:-1] - 2) < 0.8).all(axis=0)
+    spirals = doubles & (np.abs(changes[-1]) > 1e3 * noise * heights[-1])
     return np.asarray(steady & ~spirals & (heights[-1] > 1e3 * noise * np.abs(highs[-1])))
 
 

@@ -33,7 +33,10 @@ def search_for_choices(question: Question, cloud: Cloud, plan: Plan) -> Finding:
     tally = Tally.of(simulation)
     met, every = len(np.unique(cases[valid][tally.agree])), len(np.unique(cases[valid][~tally.outside]))
     names = ", ".join(str(x.name) for x in question.chosen)
-    seen = f"Simulated {valid.sum():,} orbits in {every:,} cases. A value of {names} that works was found in {met:,}."
+    seen = (
+        f"Simulated {valid.sum():,} orbits in {every:,} cases. A value of {names} that works was found in "
+        f"{met:,}."
+    )
     if met and met >= _SHARE_NEEDED * every:
         return Finding(Verdict.SUPPORTED, "simulation", evidence=(seen,))
     return Finding(

@@ -1,4 +1,4 @@
-"""The verdict on a claim about orbits. The proof and the search both run, and must not contradict each other."""
+"""The verdict on a claim about orbits. The proof and the search both run, and must agree."""
 
 from __future__ import annotations
 
@@ -44,7 +44,7 @@ def _search(question: Question, plan: Plan, rng: np.random.Generator, effort: in
     """Return whatever searching and simulation can say, without any proof."""
     if any(contains(rule, Arbitrary) for rule in question.model.rules):
         return _undecided("a model with an arbitrary function cannot be simulated")
-    cloud = starts.spread(question, plan.orbits, rng)
+    cloud = starts.spread(question, 3 * plan.orbits // 2, rng)
     if not (found := starts.count_of(cloud)):
         return _undecided("no sampled parameters and start meet the hypotheses")
     if question.chosen:
@@ -53,7 +53,7 @@ def _search(question: Question, plan: Plan, rng: np.random.Generator, effort: in
         return finding
     if (hints := starts.hinted(question)) != TRUE:
         cloud = starts.joined([starts.spread(question, plan.orbits // 100, rng, hints), cloud])
-    simulation = simulate(question, starts.distinct(cloud), plan)
+    simulation = simulate(question, starts.distinct(cloud, plan.orbits), plan)
     tally = Tally.of(simulation)
     earlier: list[str] = []
     if question.premise != TRUE and tally.shortfall and tally.agree.any() and not tally.against.any():
@@ -62,8 +62,8 @@ def _search(question: Question, plan: Plan, rng: np.random.Generator, effort: in
             *describe(simulation, tally, confirmed=False)[:2],
             "A second batch started near those that agree.",
         ]
-        cloud = starts.around(question, select(simulation.cloud, tally.agree), plan.orbits, rng)
-        simulation = simulate(question, starts.distinct(cloud), plan)
+        cloud = starts.around(question, select(simulation.cloud, tally.agree), 2 * plan.orbits, rng)
+        simulation = simulate(question, starts.distinct(cloud, plan.orbits), plan)
         tally = Tally.of(simulation)
     finding = _look_closer(simulation, rng) if tally.against.any() else None
     if finding is None and found < plan.orbits:

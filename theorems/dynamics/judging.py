@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 
 import numpy as np
@@ -13,13 +13,13 @@ from sympy import Add, Expr, Rational, S, Symbol
 from referee.numeric import floats
 from referee.numeric.floats import Array
 from referee.numeric.orbits.reading import Estimate
-from referee.numeric.orbits.windows import Mask
-from referee.numeric.sampling import Cloud, holds
-from referee.symbolic.logic import And, Atom, Form, Or, Relation, Statement, leaves, negate, terms_of
+from referee.numeric.orbits.windows import Indices, Mask
+from referee.numeric.sampling import Cloud, holds, select
+from referee.symbolic.logic import And, Atom, Form, Or, Relation, Statement, Truth, leaves, negate, terms_of
 from referee.symbolic.models import Model, running
 from referee.symbolic.orbit_terms import Lim, LimInf, LimSup, OrbitTerm
 from referee.symbolic.terms import INFINITIES, Abs, Max, Opaque, contains, minimum, substitution, subterms
-from referee.theorems.dynamics.local_forms import sufficient_for
+from referee.theorems.dynamics.local_forms import apparently, is_counting, sufficient_for
 
 Opinions = NDArray[np.int_]
 """For each orbit: YES, NO or UNSURE. Conjunction is the minimum."""
@@ -72,6 +72,16 @@ class Outlook:
     """Whether `lowest` can stand for the whole orbit."""
     noise: float
 
+    def of(self, orbits: Indices) -> Outlook:
+        return replace(
+            self,
+            cloud=select(self.cloud, orbits),
+            liminf=Estimate(self.liminf.value[:, orbits], self.liminf.error[:, orbits]),
+            limsup=Estimate(self.limsup.value[:, orbits], self.limsup.error[:, orbits]),
+            lowest=self.lowest[:, orbits],
+            complete=self.complete[orbits],
+        )
+
     def estimate(self, term: OrbitTerm) -> Estimate:
         row = self.watched.index(term.args[0])
         low, high = (Estimate(side.value[row], side.error[row]) for side in (self.liminf, self.limsup))
@@ -90,6 +100,9 @@ class Outlook:
         others = (part for term in terms_of(statement) for part in subterms(term) if isinstance(part, Opaque))
         if isinstance(statement, Atom) and all(isinstance(part, OrbitTerm) for part in others):
             return self._atom(statement)
+        if is_counting(statement):
+            truths = apparently(self.model, statement, self.cloud)
+            return np.select([truths == Truth.TRUE.value, truths == Truth.FALSE.value], [YES, NO], UNSURE)
         yes, no = (holds(sufficient_for(self.model, s), self.cloud) for s in (statement, negate(statement)))
         return np.select([yes, no], [YES, NO], UNSURE)
 
@@ -126,7 +139,7 @@ class Outlook:
         return gap, error, size
 
     def _atom(self, atom: Atom) -> Opinions:
-        """Judge a comparison. Sides that are level within the error never count against it, unless exactly so."""
+        """Judge a comparison. Sides that are level count against it only if they are exactly so."""
         gap, error, size = self.gap(atom)
         signs, rounding = atom.relation.signs, _ROUNDING * size
         level = (np.abs(gap) <= error + rounding + _NEGLIGIBLE) & (error <= _SHARP * size + _NEGLIGIBLE)

@@ -6,6 +6,7 @@ the edges of the hypotheses. The most moderate are then moved to simple exact va
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -27,6 +28,7 @@ from referee.theorems.dynamics.certificates.cycles import certified
 from referee.theorems.dynamics.judging import NO, Opinions, Outlook, watched_terms
 from referee.theorems.dynamics.questions import Question
 from referee.theorems.dynamics.rounding import Values, as_cloud, column, exact_near, extremeness
+from referee.theorems.dynamics.starts import count_of
 from referee.theorems.verdicts import Finding
 
 _MOST_FACES, _ATTEMPTS, _DIRECTIONS = 16, 4, 8
@@ -73,7 +75,7 @@ def _stable_projections(model: Model, cloud: Cloud, cycles: Array) -> Array:
     values, vectors = np.linalg.eig(matrices)
     stable = (np.abs(values) - 1 if model.kind is Kind.MAP else values.real) < -1e-10
     partly = ((vectors * stable[:, None, :]) @ np.linalg.pinv(vectors)).real
-    return np.where(stable.all(axis=1)[:, None, None], np.eye(len(model.states)), partly)
+    return np.where(np.all(stable[:, None], axis=2, keepdims=True), np.eye(len(model.states)), partly)
 
 
 @np.errstate(all="ignore")
@@ -146,7 +148,7 @@ def _follow_up(question: Question, lead: Lead, rng: np.random.Generator) -> Find
                 finding = certify(question, values, nearer.cycle, direction)
             else:
                 cycle = certified(model.with_values(values), nearer.cycle)
-                finding = cycle and invariant.from_cycle(question, values, cycle)
+                finding = invariant.from_cycle(question, values, cycle) if cycle else None
             if finding:
                 return finding
     return None
@@ -172,10 +174,10 @@ def _guesses(
 
 
 def search(
-    question: Question, cloud: Cloud, periods: Sequence[int], rng: np.random.Generator
+    question: Question, clouds: Sequence[Cloud], periods: Sequence[int], rng: np.random.Generator
 ) -> Iterator[Finding | None]:
     model = question.model
-    for period in periods if model.autonomous and not question.chosen else ():
+    for cloud, period in itertools.product(filter(count_of, clouds), periods if model.autonomous else ()):
         for absent in faces(model)[:_MOST_FACES]:
             for lead in _leads(question, cloud, _guesses(model, cloud, absent, period, rng), rng):
                 yield _follow_up(question, lead, rng)

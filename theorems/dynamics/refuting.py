@@ -83,10 +83,7 @@ def refute_directly(
     return _first(
         lambda: _in_claimed_trap(question, rng),
         lambda: [finite.search(question, rng)],
-        *(
-            lambda part=part: landmarks.search(question, part, _periods(question, 1, 2), rng)
-            for part in clouds
-        ),  # type: ignore[misc]
+        lambda: landmarks.search(question, clouds, _periods(question, 1, 2), rng),
         lambda: [no_equilibrium.search(question, rng)],
         lambda: [invariant.search(question, rng)],
         lambda: [unstable_limit.search(question, rng)],
@@ -108,7 +105,7 @@ def refute_from_orbits(exact: list[Values], longer: Simulation, rng: np.random.G
     return _first(
         lambda: (tracing.by_cycle(longer, orbit, exact[orbit]) for orbit in orbits),
         lambda: (
-            landmarks.search(question, repeated, _periods(question, 1, 2, 3, 4, 5, 6), rng) if orbits else ()
+            landmarks.search(question, [repeated], _periods(question, 1, 2, 3, 4, 5, 6), rng)
         ),
         lambda: (finding for orbit in orbits[:2] for finding in tracing.by_trap(longer, orbit, exact[orbit])),
     )

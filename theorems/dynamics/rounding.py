@@ -82,14 +82,14 @@ def exact_near(statement: Statement, point: Mapping[Symbol, float]) -> Iterator[
 
 
 @np.errstate(all="ignore")
-def to_one_digit(values: Array) -> Array:
-    unit = 10.0 ** np.floor(np.log10(np.abs(values) + (values == 0)))
+def to_digits(values: Array, count: int) -> Array:
+    unit = 10.0 ** (np.floor(np.log10(np.abs(values) + (values == 0))) + 1 - count)
     return np.asarray(np.round(values / unit) * unit)
 
 
 @np.errstate(all="ignore")
 def extremeness(cloud: Cloud) -> Array:
-    """Return how far each point is from having values of one digit and of ordinary size. Zero is ordinary."""
+    """Return how far each point is from having short values of ordinary size. Zero is ordinary."""
     rows = np.array(list(cloud.values()))
-    long = ~np.isclose(rows, to_one_digit(rows), rtol=1e-12, atol=0)
+    long = sum(~np.isclose(rows, to_digits(rows, count), 1e-14, 0) for count in range(1, 12)) / 8
     return np.asarray((np.log10(np.abs(rows) + (rows == 0)) ** 2 + long).sum(axis=0))

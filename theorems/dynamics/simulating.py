@@ -1,4 +1,4 @@
-"""Brute simulation: follow many orbits, in windows that double, until each can be read or the work is spent."""
+"""Brute simulation: follow orbits, in windows that double, until each can be read or the work is spent."""
 
 from __future__ import annotations
 
@@ -19,6 +19,9 @@ from referee.symbolic.models import Kind, Model, running
 from referee.theorems.dynamics.judging import NO, UNSURE, YES, Opinions, Outlook, watched_terms
 from referee.theorems.dynamics.questions import Question
 
+_READ_AT_LEAST, _OVERTIME = 0.4, 3
+"""Until this share of the orbits has settled, so many times the planned work may be added."""
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -33,7 +36,7 @@ class Plan:
 
 
 def plan_for(model: Model, effort: int = 1) -> Plan:
-    """Allow about two CPU seconds to a small model. A large one gets more, as its orbits need as many steps."""
+    """Allow about two CPU seconds to a small model. A large one gets more, since it needs as many steps."""
     if model.kind is Kind.FLOW:
         return Plan(300 * effort, 1.2e6 * effort, 2, 2**30)
     operations = len(compile_terms(model.rules).operations)
@@ -71,27 +74,20 @@ class Simulation:
         self.times, self.streaks = np.zeros(count), np.zeros(count, dtype=int)
         blank = np.full((7, len(self.watched), count), np.nan)
         self.tail = Window(blank[5], blank[6], np.ones(blank[0].shape, dtype=bool))
-        limits = Estimate(blank[0], blank[1]), Estimate(blank[2], blank[3])
-        unread = np.zeros(count, dtype=bool)
         self.outlook = Outlook(
-            self.question.model, self.cloud, self.watched, *limits, blank[4], unread, self.ensemble.noise
+            self.question.model,
+            self.cloud,
+            self.watched,
+            liminf=Estimate(blank[0], blank[1]),
+            limsup=Estimate(blank[2], blank[3]),
+            lowest=blank[4],
+            complete=np.zeros(count, dtype=bool),
+            noise=self.ensemble.noise,
         )
 
-    def opinions(self, orbits: Indices | slice = slice(None)) -> tuple[Opinions, Opinions]:
-        """Return whether these orbits seem to meet the premise, and the conclusion."""
-        whole = self.outlook
-        limits = (
-            Estimate(side.value[:, orbits], side.error[:, orbits]) for side in (whole.liminf, whole.limsup)
-        )
-        part = Outlook(
-            whole.model,
-            select(self.cloud, orbits),
-            self.watched,
-            *limits,
-            whole.lowest[:, orbits],
-            whole.complete[orbits],
-            whole.noise,
-        )
+    def opinions(self, orbits: Indices | None = None) -> tuple[Opinions, Opinions]:
+        """Return whether these orbits, or all, seem to meet the premise, and the conclusion."""
+        part = self.outlook if orbits is None else self.outlook.of(orbits)
         return part.opinion(self.question.premise), part.opinion(self.question.conclusion)
 
     @property
@@ -152,6 +148,16 @@ class Simulation:
                 orbits[(apart > 0.001 * heights + 1e-6 * np.abs(twin.position(orbits))).any(axis=0)]
             ] = Outcome.CHAOTIC
 
+    def _affordable(self, plan: Plan, wanted: int, cost: float) -> int:
+        """Return how many orbits go on. If not all fit in, a few go on for much longer."""
+        left = plan.work - self.ensemble.work
+        if wanted * cost <= left:
+            return wanted
+        lacking = int(_READ_AT_LEAST * len(self.times) - self.outlook.complete.sum())
+        needed = min(wanted, 3 * lacking // 2 + len(self.times) // 10) if lacking > 0 else 0
+        in_overtime = needed * cost <= left + _OVERTIME * plan.work
+        return max(needed * in_overtime, int(left / (3 * cost)), 0)
+
     def run(self, plan: Plan) -> Simulation:
         orbits, start, end = np.arange(len(self.times)), 0.0, plan.first
         windows: list[Window] = []
@@ -160,10 +166,10 @@ class Simulation:
             windows = [*windows[1 - WINDOWS :], self.ensemble.advance(orbits, start, end)]
             self._record(orbits, windows, end)
             going = np.flatnonzero(self._unfinished(orbits))
-            # The next window is twice as long. If not all orbits fit in, a few go on for much longer.
-            cost, left = 2 * (self.ensemble.work - before) / len(orbits), plan.work - self.ensemble.work
-            if len(windows) == WINDOWS and (len(going) * cost > left or end >= plan.last):
-                going = going[: int(max(0, left) / (3 * cost)) if end < plan.last else 0]
+            if len(windows) == WINDOWS:
+                # The next window is twice as long.
+                cost = 2 * (self.ensemble.work - before) / len(orbits)
+                going = going[: self._affordable(plan, len(going), cost) if end < plan.last else 0]
             if twin is not None:
                 self._mark_chaos(np.delete(orbits, going), twin, start, end)
             windows = [Window(w.low[:, going], w.high[:, going], w.defined[:, going]) for w in windows]

@@ -11,12 +11,13 @@ from referee.numeric.ranges import constant_bound
 from referee.numeric.sampling import Cloud, holds, sample, select
 from referee.symbolic.logic import Statement, all_of, compare, conjuncts
 from referee.symbolic.terms import symbols_in
+from referee.theorems.dynamics.local_forms import COUNTED_CHOICES, counts_cycles
 from referee.theorems.dynamics.questions import Question
-from referee.theorems.dynamics.rounding import to_one_digit
+from referee.theorems.dynamics.rounding import to_digits
 
 _SPAN = 2
 """Orders of magnitude either side of 1. Much farther out, orbits are too slow or too stiff to be read."""
-_NEAREST_TO_EDGE = 9
+_NEAREST_TO_EDGE = 11
 _ROUNDED, _MOST_ROUNDED = 4, 16
 """One point in so many has its first so many symbols rounded."""
 
@@ -29,15 +30,15 @@ def joined(clouds: Sequence[Cloud]) -> Cloud:
     return {x: np.concatenate([cloud[x] for cloud in clouds]) for x in clouds[0]}
 
 
-def distinct(cloud: Cloud) -> Cloud:
+def distinct(cloud: Cloud, most: int) -> Cloud:
     _, first = np.unique(np.array(list(cloud.values())), axis=1, return_index=True)
-    return select(cloud, np.sort(first))
+    return select(cloud, np.sort(first)[:most])
 
 
 def spread(question: Question, count: int, rng: np.random.Generator, also: Statement | None = None) -> Cloud:
     """Return so many allowed points, or fewer if they are hard to find."""
     wanted = question.allowed if also is None else all_of(question.allowed, also)
-    # The sampler crowds points against each condition's edge, and next to a pole of the rules they say nothing.
+    # The sampler crowds points against each condition's edge, and by a pole of the rules they say nothing.
     poles = set(conjuncts(question.model.defined))
     cloud = sample(
         all_of(*(p for p in conjuncts(wanted) if p not in poles)), question.symbols, count, rng, span=_SPAN
@@ -47,9 +48,17 @@ def spread(question: Question, count: int, rng: np.random.Generator, also: State
     # Round numbers make readable witnesses, and they meet coincidences such as a = b that others never do.
     some = select(cloud, slice(None, None, _ROUNDED))
     for x in question.symbols[:_MOST_ROUNDED]:
-        rounded = to_one_digit(some[x])
+        rounded = to_digits(some[x], 1)
         np.copyto(some[x], rounded, where=holds(wanted, some | {x: rounded}))
-    return cloud
+    return _with_few_choices(question, wanted, cloud) if counts_cycles(question.failure) else cloud
+
+
+def _with_few_choices(question: Question, wanted: Statement, cloud: Cloud) -> Cloud:
+    """Give every point the parameters of one of the first few, and its start too if its own does not fit."""
+    firsts = select(cloud, np.arange(count_of(cloud)) % COUNTED_CHOICES)
+    mixed = firsts | {x: cloud[x] for x in question.model.states}
+    fits = holds(wanted, mixed)
+    return {x: np.where(fits, mixed[x], firsts[x]) for x in cloud}
 
 
 def around(question: Question, parents: Cloud, count: int, rng: np.random.Generator) -> Cloud:
@@ -80,6 +89,7 @@ def at_the_edges(question: Question, cloud: Cloud, rng: np.random.Generator) -> 
     ]
     moved, turns = dict(cloud), rng.integers(max(1, len(edges)), size=count_of(cloud))
     for turn, (x, relation, end) in enumerate(edges):
-        inside = end + sum(relation.signs) * abs(end) * 10.0 ** -rng.uniform(1, _NEAREST_TO_EDGE, len(turns))
+        depths = np.floor(np.log10(abs(end))) - rng.integers(1, _NEAREST_TO_EDGE, len(turns))
+        inside = end + sum(relation.signs) * rng.choice([1, 5], len(turns)) * 10.0**depths
         moved[x] = np.where((turns == turn) & (not x.is_integer), inside, moved[x])
     return select(moved, holds(question.allowed, moved))

@@ -50,7 +50,7 @@ def by_cycle(simulation: Simulation, orbit: int, values: Values) -> Finding | No
     if finding := landmarks.certify(question, values, cycle):
         return finding
     whole = certified(model.with_values(values), cycle)
-    return whole and invariant.from_cycle(question, values, whole)
+    return invariant.from_cycle(question, values, whole) if whole else None
 
 
 def _edges(name: str, now: float, tail: Array, limits: Array, room: float) -> list[Json]:

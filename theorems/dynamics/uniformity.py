@@ -25,6 +25,8 @@ from referee.theorems.verdicts import Finding, Verdict
 _PUSHES = np.array([1e2, 1e4, 1e6])
 _SLIP = 1.5
 """The least loss, in log2, at each push, that counts as a bound slipping."""
+_TOLERATED = 0.03
+"""A slow transient can look like a limit, so a bound may slip in this share of the families."""
 _MOST_STATES = 6
 
 
@@ -39,13 +41,17 @@ def _pushed(question: Question, bases: Cloud, x: Symbol, side: int) -> Cloud:
     return cloud | {x: edge + (cloud[x] - edge) / pushes}
 
 
-def _slack(form: Form, simulation: Simulation) -> Array:
-    """Return, in log2, how well each orbit keeps the form's bound."""
-    estimate = simulation.outlook.estimate
+def _losses(form: Form, simulation: Simulation) -> Array:
+    """Return, in log2, how much worse the form's bound surely is after each push. Rows are families."""
+    sides = (LimInf,) if form.name == "persistent" else (LimInf, LimSup)
+    estimates = [simulation.outlook.estimate(side(f)) for f in form.terms for side in sides]
+    sizes, errors = np.abs([e.value for e in estimates]), np.array([e.error for e in estimates])
+    least, most = level((sizes - errors).clip(0)), level(sizes + errors)
     if form.name == "persistent":
-        return np.asarray(np.min([level(estimate(LimInf(f)).value) for f in form.terms], axis=0))
-    sizes = [level(estimate(side(f)).value) for f in form.terms for side in (LimInf, LimSup)]
-    return np.asarray(-np.max(sizes, axis=0).clip(0))
+        worst, best = least.min(axis=0), most.min(axis=0)
+    else:
+        worst, best = -most.max(axis=0).clip(0), -least.max(axis=0).clip(0)
+    return np.asarray(worst.reshape(-1, len(_PUSHES))[:, :-1] - best.reshape(-1, len(_PUSHES))[:, 1:])
 
 
 def _families(simulation: Simulation, tally: Tally, count: int) -> Cloud:
@@ -70,19 +76,18 @@ def check_uniformity(simulation: Simulation, tally: Tally, plan: Plan) -> Findin
         )
     pushed = simulate(question, cloud, replace(plan, work=plan.work / 3))
     readable = Tally.of(pushed).agree.reshape(-1, len(_PUSHES)).all(axis=1)
-    losses = [-np.diff(_slack(form, pushed).reshape(-1, len(_PUSHES))) for form in question.uniform]
+    losses = [_losses(form, pushed) for form in question.uniform]
     slipping: Indices = np.flatnonzero(readable & (np.array(losses) > _SLIP).all(axis=2).any(axis=0))
-    seen = f"Of {readable.sum():,} families of starts pushed towards an end of a domain, the bound slipped in {len(slipping):,}."
-    # A slow transient can look like a limit, so one family in hundreds is not enough.
-    if len(slipping) <= 0.03 * readable.sum():
-        return Finding(
-            Verdict.SUPPORTED if readable.any() else Verdict.UNDECIDED,
-            "simulation",
-            "" if readable.any() else "no orbit from near an end of a domain could be read",
-            evidence=(seen,),
-        )
+    seen = (
+        f"Of {readable.sum():,} families of starts pushed towards an end of a domain, the bound slipped in "
+        f"{len(slipping):,}."
+    )
+    if not readable.any():
+        return Finding(Verdict.UNDECIDED, "simulation", "no orbit from near an end of a domain could be read")
+    if len(slipping) <= _TOLERATED * readable.sum():
+        return Finding(Verdict.SUPPORTED, "simulation", evidence=(seen,))
     farthest = column(cloud, int(slipping[0] + 1) * len(_PUSHES) - 1)
-    values = [*exact_near(question.allowed, farthest)][:4]
+    values = list(itertools.islice(exact_near(question.allowed, farthest), 2))
     reason = "each orbit has its own bound, but the bounds seem to get worse without end"
     witness = Point(values[-1]).witness() if values else None
     return Finding(Verdict.SUSPECT, "simulation", reason, witness, evidence=(seen,))

@@ -41,7 +41,7 @@ def widest(splitting: Splitting, slope: int = 0) -> int | None:
 def check(question: Question, values: Values, data: Mapping[str, Any]) -> Finding | None:
     model = face_of(question, values)
     cycle = restored(model, data["cycle"])
-    splitting = cycle and split(cycle)
+    splitting = split(cycle) if cycle else None
     if cycle is None or splitting is None or splitting.stable < len(model.states):
         return None
     visit, radius = Visit.of(question, Point(values), cycle), arb(2) ** -int(data["radius"])

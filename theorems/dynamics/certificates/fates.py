@@ -12,6 +12,7 @@ from referee.symbolic.calculus import continuous
 from referee.symbolic.local_tests import total
 from referee.symbolic.logic import (
     FALSE,
+    TRUE,
     Atom,
     Form,
     Relation,
@@ -30,19 +31,24 @@ from referee.symbolic.models import Model, running
 from referee.symbolic.orbit_terms import Lim, LimInf, OrbitTerm, is_long_run
 from referee.symbolic.terms import Max, minimum, substitute
 from referee.theorems.dynamics.judging import orbit_terms
-from referee.theorems.dynamics.local_forms import sufficient_for
+from referee.theorems.dynamics.local_forms import certainly, is_counting, sufficient_for
 from referee.theorems.dynamics.questions import Question, pointwise_part
 
 Fate = Callable[[Atom | Form], Statement]
 """Gives, for a long-run leaf, a pointwise condition under which the orbit meets it. FALSE is always safe."""
 
 
-def failure_given(question: Question, fate: Fate) -> Statement:
-    """Return a pointwise condition under which an orbit with this fate refutes the claim."""
+def failure_given(question: Question, fate: Fate, point: Point | None = None) -> Statement:
+    """Return a pointwise condition under which an orbit with this fate refutes the claim.
+
+    Cycles can be counted only at one point, and then the condition is good only there.
+    """
 
     def sufficient(leaf: Atom | Form) -> Statement:
         if is_long_run(leaf):
             return pointwise_part(fate(leaf))
+        if point is not None and is_counting(leaf):
+            return TRUE if certainly(question.model, leaf, point) else FALSE
         return leaf if is_pointwise(leaf) else sufficient_for(question.model, leaf)
 
     return FALSE if question.chosen else map_leaves(question.failure, sufficient)
@@ -51,7 +57,7 @@ def failure_given(question: Question, fate: Fate) -> Statement:
 def refutes(question: Question, fate: Fate, point: Point) -> bool:
     """Say whether it is certain. The point gives every symbol, and whatever else the fate speaks of."""
     whole = all(x in point.exact and point.exact[x].is_Integer for x in question.symbols if x.is_integer)
-    return whole and truth_at(failure_given(question, fate), point) is Truth.TRUE
+    return whole and truth_at(failure_given(question, fate, point), point) is Truth.TRUE
 
 
 def along(model: Model, state: Sequence[Expr]) -> dict[Expr, Expr]:

@@ -50,7 +50,7 @@ def _is_broken_always(leaf: Atom | Form) -> bool:
 
 
 def _after_steps(model: Model, statement: Statement, steps: int) -> Statement:
-    """Return the condition on the start that a statement about the running state holds after so many steps."""
+    """Return the condition on the start that a statement about the orbit holds after so many steps."""
     state, needs = model.states, TRUE
     for time in map(Integer, range(steps)):
         here = {**model.at(state), model.time: time}
@@ -59,7 +59,7 @@ def _after_steps(model: Model, statement: Statement, steps: int) -> Statement:
 
 
 def _just_after_start(model: Model, statement: Statement) -> Statement:
-    """Return a condition under which a statement holds for small t > 0: the first rate that is not 0 decides."""
+    """Return a condition for a statement to hold at small t > 0. The first rate that is not 0 decides."""
     renamed = {x: running(x) for x in (model.time, *model.states)}
     time, *states = renamed.values()
     rules = tuple(map(substitution(renamed), model.rules))
@@ -83,7 +83,7 @@ def _just_after_start(model: Model, statement: Statement) -> Statement:
 
 
 def _early(model: Model, steps: int) -> Fate:
-    """Return the fate of an orbit that breaks an `always` at this step, or, for a flow's step 1, just after 0."""
+    """Return the fate of an orbit that breaks an `always` at this step. A flow's step 1 is just after 0."""
 
     def fate(leaf: Atom | Form) -> Statement:
         if not (isinstance(leaf, Form) and _is_broken_always(leaf)):
@@ -138,11 +138,17 @@ def check(question: Question, values: Values, data: Mapping[str, Any]) -> Findin
         if not breaches or not refutes(question, lambda leaf: TRUE if leaf in breaches else FALSE, start):
             return None
         time = max(breaches.values())
-        says = f"Followed in ball arithmetic, the orbit breaks the claim at t = {float(time):g}, where {_state_at(model, values, time)}."
+        says = (
+            f"Followed in ball arithmetic, the orbit breaks the claim at t = {float(time):g}, where "
+            f"{_state_at(model, values, time)}."
+        )
     elif model.kind is Kind.FLOW and steps:
         says = "The start is on the edge of the claimed region, and the flow points out of it."
     else:
-        says = f"In exact arithmetic the claim fails at t = {steps}, where {_state_at(model, values, Fraction(steps))}."
+        says = (
+            f"In exact arithmetic the claim fails at t = {steps}, where "
+            f"{_state_at(model, values, Fraction(steps))}."
+        )
     return Finding(
         Verdict.REFUTED, KIND, witness=start.witness(), argument=(Step(says),), certificate={"kind": KIND}
     )

@@ -63,4 +63,4 @@ def search(question: Question, rng: np.random.Generator) -> Finding | None:
         if point.enclosed
         else exact_cycle(fixed, state, 1)
     )
-    return cycle and from_cycle(question, values, cycle)
+    return from_cycle(question, values, cycle) if cycle else None

@@ -1,4 +1,4 @@
-"""A claimed limit that is no equilibrium. Where the rules are continuous, no orbit can tend to such a point."""
+"""A claimed limit that is no equilibrium. Where the rules are continuous, no orbit can tend to one."""
 
 from __future__ import annotations
 
@@ -56,7 +56,7 @@ def claimed_limits(question: Question) -> dict[Symbol, Expr]:
 
 
 def _moves(question: Question) -> dict[Symbol, tuple[Expr, Statement]]:
-    """For each state whose drift the claimed limits fix: that drift, and the condition that it rules them out."""
+    """For each state whose drift the claimed limits fix: that drift, and when it rules them out."""
     model, limits = question.model, claimed_limits(question)
     loose = {*model.states, model.time} - set(limits)
     return {
@@ -76,7 +76,10 @@ def check(question: Question, values: Values, data: Mapping[str, Any]) -> Findin
             (value,) = precise.settled([drift], values)
             if value == 0:
                 raise Inconsistency("mpmath finds an equilibrium where Arb finds none")
-            says = f"An orbit can only tend to a point at which the model rests. At the claimed limit {x.name} still moves, by {precise.digits(value, 10)}:"
+            says = (
+                "An orbit can only tend to a point at which the model rests. At the claimed limit "
+                f"{x.name} still moves, by {precise.digits(value, 10)}:"
+            )
             return Finding(
                 Verdict.REFUTED,
                 KIND,

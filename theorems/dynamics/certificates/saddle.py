@@ -92,7 +92,7 @@ def check(question: Question, values: Values, data: Mapping[str, Any]) -> Findin
     values = {x: value for x, value in values.items() if x not in ends}
     model = face_of(question, values)
     cycle = restored(model, data["cycle"])
-    splitting = cycle and split(cycle)
+    splitting = split(cycle) if cycle else None
     if cycle is None or splitting is None or not 0 < len(ends) == len(model.states) - splitting.stable:
         return None
     with balls.precision(BITS):
@@ -108,10 +108,13 @@ def check(question: Question, values: Values, data: Mapping[str, Any]) -> Findin
     argument = [
         visit.existence(),
         Step(
-            f"{_multipliers(splitting)}Bounds on the Jacobian near it show, by Perron's method, that it has a stable manifold of dimension {splitting.stable}, within a slope of 2^-{data['slope']} of the tangent space."
+            f"{_multipliers(splitting)}Bounds on the Jacobian near it show, by Perron's method, that "
+            f"it has a stable manifold of dimension {splitting.stable}, within a slope of "
+            f"2^-{data['slope']} of the tangent space."
         ),
         Step(
-            "That manifold passes through the witness's intervals, all of whose points are allowed starts. The orbit from that point tends to it, and there the claim fails."
+            "That manifold passes through the witness's intervals, all of whose points are allowed "
+            "starts. The orbit from that point tends to it, and there the claim fails."
         ),
     ]
     if model.kind is Kind.MAP:
@@ -121,7 +124,8 @@ def check(question: Question, values: Values, data: Mapping[str, Any]) -> Findin
         aimed = ", ".join(f"{x.name} = {precise.digits(precise.settled([shot[x]], {})[0], 20)}" for x in ends)
         argument.append(
             Step(
-                f"Shooting with mpmath finds it near {aimed}: in {_LAPS * cycle.period} steps that orbit's distance from the {visit.noun} shrinks by a factor of {shrunk:.2g}."
+                f"Shooting with mpmath finds it near {aimed}: in {_LAPS * cycle.period} steps that "
+                f"orbit's distance from the {visit.noun} shrinks by a factor of {shrunk:.2g}."
             )
         )
     witness = Point(values).witness() | {
@@ -144,7 +148,7 @@ def decimal(value: float, unit: float) -> Rational:
 
 
 def start_along(splitting: Splitting, direction: Array, distance: float) -> Values:
-    """Return a simple point about so far from the cycle in a direction, as its own coordinates measure."""
+    """Return a simple point about so far from the cycle in a direction, in its own coordinates."""
     cycle, offsets = splitting.cycle, direction * distance / np.linalg.norm(splitting.basis @ direction)
     centre, units = (
         cycle.point().approximate(),
@@ -162,12 +166,12 @@ def start_along(splitting: Splitting, direction: Array, distance: float) -> Valu
 def from_direction(
     question: Question, values: Values, splitting: Splitting, direction: Array
 ) -> Finding | None:
-    """Look for the manifold a little way from the cycle, in a stable direction that leads to allowed starts."""
+    """Look for the manifold near the cycle, in a stable direction that leads to allowed starts."""
     from scipy import linalg
 
     cycle, k = splitting.cycle, splitting.stable
     states, across = cycle.model.states, splitting.basis[k:]
-    # A state that is zero on the cycle stays exact if it can, since its sign is what the hypotheses ask about.
+    # A state that is zero on the cycle stays exact if it can, since the hypotheses ask for its sign.
     weights = np.where(cycle.floats[0] == 0, 1e-6, 1) / np.linalg.norm(splitting.basis, axis=0)
     free = sorted(linalg.qr(across * weights, mode="r", pivoting=True)[1][: len(across)])
     aim = np.linalg.inv(across[:, free])

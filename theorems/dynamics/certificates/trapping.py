@@ -43,7 +43,7 @@ from referee.theorems.verdicts import Finding, Step, Verdict
 from referee.theorems.wording import step
 
 KIND = "trapping region"
-_WORK = 8000
+_WORK, _WORK_ON_A_GUESS = 8000, 600
 _MUCH_LATER = 1000
 _MOST_STEPS = 4000
 
@@ -93,7 +93,7 @@ class Trap:
         return [bound for part in conjuncts(self.region) for bound in _bounds_in(self.model, part)]
 
     def _prove(self, given: Statement, claim: Statement) -> Step | None:
-        return self.prover.prove(all_of(given, self._later), total(claim), _WORK)
+        return self.prover.prove(all_of(given, self._later), total(claim))
 
     def _holds_a_map(self) -> list[Step | None]:
         return [self._prove(self.region, all_of(self.model.defined, at(self.region, self.model.step())))]
@@ -224,7 +224,7 @@ def _closed(region: Statement) -> Statement:
 
 
 def _region(question: Question, values: Values, data: Mapping[str, Any]) -> Statement | None:
-    """Return the claim's own region, or the one that a search saved: for each state, its edges a + b·t or a/(1 + b·t)."""
+    """Return the claim's own region, or one that a search saved, with edges a + b·t or a/(1 + b·t)."""
     model = question.model
     if "edges" not in data:
         parameters = {x: value for x, value in values.items() if x not in (*model.states, model.time)}
@@ -251,7 +251,7 @@ def check(question: Question, values: Values, data: Mapping[str, Any]) -> Findin
     model, since = question.model.with_values(values), read_constant(data.get("since", "0"))
     if (region := _region(question, values, data)) is None or question.chosen:
         return None
-    trap = Trap(model, region if model.kind is Kind.MAP else _closed(region), since, values, Prover())
+    trap = Trap(model, region if model.kind is Kind.MAP else _closed(region), since, values, Prover(_WORK_ON_A_GUESS if "edges" in data else _WORK))
     if not refutes(question, trap.fate, Point(values)) or (proofs := trap.induction()) is None:
         return None
     if not _enters(model, values, region, since):

@@ -75,7 +75,10 @@ def check(question: Question, values: Values, data: Mapping[str, Any]) -> Findin
         return None
     says = "It repels in every direction, so no other orbit tends to it, and the witness starts elsewhere."
     if not repels:
-        says = "It has an unstable direction, so by the centre-stable manifold theorem the starts that tend to it have measure zero. Almost every start in the witness's box is a counterexample."
+        says = (
+            "It has an unstable direction, so by the centre-stable manifold theorem the starts that tend "
+            "to it have measure zero. Almost every start in the witness's box is a counterexample."
+        )
     witness = start.witness() | {name: f"[{lower}, {upper}]" for name, (lower, upper) in data["box"].items()}
     argument = Visit.of(question, start, cycle).existence(), Step(f"This is the claimed limit. {says}")
     return Finding(

@@ -1,0 +1,41 @@
+"""What the benchmarks share: the clock, the form of a line, and optional peers."""
+
+from __future__ import annotations
+
+import importlib
+import time
+from collections.abc import Callable
+from typing import Any
+
+_REPEATS = 3
+
+
+class PeerMissing(Exception):
+    """A benchmark's peer is not installed."""
+
+
+def peer(module: str) -> Any:
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        raise PeerMissing(f'as {module} is missing: install the "bench" extra') from None
+
+
+def seconds(run: Callable[[], object], clock: Callable[[], float] = time.process_time) -> float:
+    """Return the best of three runs, in CPU seconds by default. A run before them pays for any compiling."""
+    run()
+    times = []
+    for _ in range(_REPEATS):
+        start = clock()
+        run()
+        times.append(clock() - start)
+    return min(times)
+
+
+def line(name: str, ratio: float, target: str, detail: str = "") -> str:
+    """Return one line of results.
+
+    >>> line("simulation vs JAX", 2.54, "at least 2x")
+    'simulation vs JAX: 2.54x (target at least 2x)'
+    """
+    return f"{name}: {ratio:.3g}x (target {target}{f'; {detail}' if detail else ''})"
