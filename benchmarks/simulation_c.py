@@ -20,7 +20,11 @@ def measure() -> Iterator[str]:
     if (compiler := shutil.which("cc")) is None:
         raise PeerMissing("as there is no C compiler")
     with tempfile.TemporaryDirectory() as folder:
-        source, code, library = Path(__file__).with_suffix(".c"), Path(folder, "loop.o"), Path(folder, "loop.so")
+        source, code, library = (
+            Path(__file__).with_suffix(".c"),
+            Path(folder, "loop.o"),
+            Path(folder, "loop.so"),
+        )
         subprocess.run([compiler, *_FLAGS, "-c", source, "-o", code], check=True)
         # Linking with -ffast-math would make this whole process flush tiny floats to zero.
         subprocess.run([compiler, "-shared", code, "-o", library, "-lm"], check=True)

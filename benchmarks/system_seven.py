@@ -64,7 +64,7 @@ def step(exp: Callable[[Any], Any], state: Any, parameters: Any) -> tuple[Any, A
 
 
 def ours(values: Array, steps: int = STEPS) -> Callable[[], Array]:
-    """Return a run through the ensemble that checks use, with its running extremes. It gives the end states."""
+    """Return a run of the ensemble that checks use, with its running extremes. It gives the end states."""
     paper = read_paper(_CLAIMS)
     goal = paper.goal(paper.claims[0])
     rows = dict(zip((*STATES, *PARAMETERS), values, strict=True))
@@ -84,5 +84,7 @@ def beside(name: str, theirs: Callable[[], Any], target: str) -> str:
     run = ours(table())
     np.testing.assert_allclose(np.asarray(theirs()), run(), rtol=1e-6, atol=1e-9)
     own, other = seconds(run), seconds(theirs)
-    rates = f"{ORBITS * STEPS / own / 1e6:.0f} and {ORBITS * STEPS / other / 1e6:.0f} million steps a CPU second"
+    rates = (
+        f"{ORBITS * STEPS / own / 1e6:.0f} and {ORBITS * STEPS / other / 1e6:.0f} million steps a CPU second"
+    )
     return line(f"simulation vs {name}", other / own, f"at least {target}", rates)

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 
 from sympy import Expr, S, Symbol
 
-from referee.symbolic.cycle_terms import CycleCount
 from referee.symbolic.domains import Domain
 from referee.symbolic.errors import InputError, located
 from referee.symbolic.language.forms import GRAMMAR
@@ -25,10 +24,9 @@ from referee.symbolic.logic import (
     is_pointwise,
     leaves,
     symbols_of,
-    terms_of,
 )
 from referee.symbolic.models import Model, running
-from referee.symbolic.orbit_terms import OrbitTerm
+from referee.symbolic.orbit_terms import is_about_orbits
 from referee.symbolic.terms import Opaque, contains, ordered
 
 
@@ -69,12 +67,7 @@ class Goal:
     @property
     def is_about_orbits(self) -> bool:
         """Whether it needs more of the model than finitely many steps or derivatives."""
-        return _is_about_orbits(all_of(self.assumed, self.defined)) or _is_about_orbits(self.conclusion)
-
-
-def _is_about_orbits(statement: Statement) -> bool:
-    named = any(isinstance(leaf, Form) and leaf.name not in ("exists", "order") for leaf in leaves(statement))
-    return named or any(contains(term, OrbitTerm, CycleCount) for term in terms_of(statement))
+        return is_about_orbits(all_of(self.assumed, self.defined)) or is_about_orbits(self.conclusion)
 
 
 def read_model(lowering: Lowering, name: str) -> Model:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from sympy import S
 
+from referee.symbolic.cycle_terms import CycleCount
 from referee.symbolic.logic import (
     Atom,
     Form,
@@ -40,6 +41,12 @@ class LimSup(OrbitTerm):
 UNIFORM_FORMS = ("persistent", "dissipative")
 """These ask for one bound that serves all starts, so no single orbit can show that they hold."""
 LONG_RUN_FORMS = ("always", "eventually", "bounded", *UNIFORM_FORMS)
+
+
+def is_about_orbits(statement: Statement) -> bool:
+    """Say whether a statement needs more of its model than finitely many steps or derivatives."""
+    named = any(isinstance(leaf, Form) and leaf.name not in ("exists", "order") for leaf in leaves(statement))
+    return named or any(contains(term, OrbitTerm, CycleCount) for term in terms_of(statement))
 
 
 def is_long_run(statement: Statement) -> bool:

@@ -45,7 +45,10 @@ def length(entries: Sequence[arb]) -> arb:
 def _largest_eigenvalue(symmetric: arb_mat) -> arb:
     """Return Gershgorin's upper bound, which is tight in the coordinates that `_adapted` chooses."""
     rows = symmetric.tolist()
-    return max(sum((x if i == j else abs(x) for j, x in enumerate(row)), arb(0)).upper() for i, row in enumerate(rows))
+    return max(
+        sum((x if i == j else abs(x) for j, x in enumerate(row)), arb(0)).upper()
+        for i, row in enumerate(rows)
+    )
 
 
 def _growth(matrix: arb_mat, kind: Kind) -> arb:

@@ -76,6 +76,8 @@ def apparently(model: Model, leaf: Atom | Form, cloud: Cloud) -> NDArray[np.str_
         return np.full(count, Truth.UNKNOWN.value)
     truths = []
     for row in choices:
-        instance = _instance(model, tuple((x, simple_rationals(v)[-1]) for x, v in zip(symbols, row, strict=False)))
+        instance = _instance(
+            model, tuple((x, simple_rationals(v)[-1]) for x, v in zip(symbols, row, strict=False))
+        )
         truths.append(instance.seems(instance.settle(_counted(leaf), Effort.SEARCH)).value)
     return np.array(truths)[places.ravel()]

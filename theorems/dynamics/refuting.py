@@ -104,9 +104,7 @@ def refute_from_orbits(exact: list[Values], longer: Simulation, rng: np.random.G
     repeated = select(longer.cloud, np.repeat(longer.against[:_TRACED], 60))
     return _first(
         lambda: (tracing.by_cycle(longer, orbit, exact[orbit]) for orbit in orbits),
-        lambda: (
-            landmarks.search(question, [repeated], _periods(question, 1, 2, 3, 4, 5, 6), rng)
-        ),
+        lambda: landmarks.search(question, [repeated], _periods(question, 1, 2, 3, 4, 5, 6), rng),
         lambda: (finding for orbit in orbits[:2] for finding in tracing.by_trap(longer, orbit, exact[orbit])),
     )
 

@@ -19,7 +19,7 @@ from referee.symbolic.models import Kind, Model, running
 from referee.theorems.dynamics.judging import NO, UNSURE, YES, Opinions, Outlook, watched_terms
 from referee.theorems.dynamics.questions import Question
 
-_READ_AT_LEAST, _OVERTIME = 0.4, 3
+_READ_AT_LEAST, _OVERTIME = 0.4, 8
 """Until this share of the orbits has settled, so many times the planned work may be added."""
 
 

@@ -6,6 +6,7 @@ from sympy import Add, Expr, S, Symbol
 
 from referee.symbolic import limits
 from referee.symbolic.calculus import differentiable, schwarzian
+from referee.symbolic.language.forms.dynamics import substitutable
 from referee.symbolic.language.lowering import Lowering, Reader, Value, arguments, map_value
 from referee.symbolic.language.syntax import Node
 from referee.symbolic.logic import (
@@ -65,7 +66,7 @@ def _schwarzian(lowering: Lowering, node: Node) -> Value:
 def _subs(lowering: Lowering, node: Node) -> Value:
     formula, *given = arguments(node, "subs(f, x = a, y = b)", 2, 200)
     value, needs = lowering.apart(lowering.value, formula)
-    put = substitution(lowering.bindings(given))
+    put = substitution(substitutable(lowering, node, value, lowering.bindings(given)))
     lowering.require(map_terms(needs, put))
     return map_value(value, put)
 

@@ -4,15 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from sympy import Expr, S, Symbol
+from sympy import Expr, ImmutableMatrix, S, Symbol
 
 from referee.symbolic import limits
 from referee.symbolic.calculus import differentiable
 from referee.symbolic.language.lowering import Lowering, Reader, Value, arguments, map_value
 from referee.symbolic.language.syntax import Node
-from referee.symbolic.logic import Form, Statement, all_of, at, choose, compare, implies, is_pointwise
+from referee.symbolic.logic import (
+    Atom,
+    Form,
+    Relation,
+    Statement,
+    all_of,
+    at,
+    choose,
+    compare,
+    implies,
+    is_pointwise,
+)
 from referee.symbolic.models import Kind, Model, running
-from referee.symbolic.orbit_terms import Lim, LimInf, LimSup, OrbitTerm
+from referee.symbolic.orbit_terms import Lim, LimInf, LimSup, OrbitTerm, is_about_orbits, is_long_run
 from referee.symbolic.terms import UNDEFINED, Opaque, contains, substitution
 
 
@@ -92,6 +103,19 @@ def _has_cycle(lowering: Lowering, node: Node) -> Value:
     model_of(lowering, node, Kind.MAP)
     (period,) = arguments(node, "has_cycle(n)", 1)
     return Form("has_cycle", (S(lowering.whole(period, 1, limits.STEPS)),))
+
+
+def substitutable(
+    lowering: Lowering, node: Node, value: Value, given: dict[Symbol, Expr]
+) -> dict[Symbol, Expr]:
+    """Return the values of a `subs`, unless one would have to change the model or the start of an orbit."""
+    if lowering.model is not None and not isinstance(value, ImmutableMatrix):
+        statement = value if isinstance(value, Statement) else Atom(value, Relation.EQUAL, S.Zero)
+        hidden = {*lowering.model.parameters, *(lowering.model.states if is_long_run(statement) else ())}
+        if is_about_orbits(statement) and (found := [x for x in given if x in hidden]):
+            hint = f'Add "{found[0]} = ..." to assume instead.'
+            raise node.error(f"subs cannot change {found[0]} for a whole orbit", hint)
+    return given
 
 
 def _frozen(symbol: Symbol) -> Symbol:

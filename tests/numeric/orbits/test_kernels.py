@@ -42,7 +42,9 @@ def test_each_operation_of_a_kernel_agrees_with_mpmath(wide, a, b):
     states = np.array([[a], [b], [0.0], [0.0]] if wide else [[a], [b]])
     _, window = map_kernel(program, 2, wide=wide)(states, np.empty((0, 1)), 0.0, 1)
     wanted = program.run(precise, {t: precise.mp.zero, x: precise.mp.mpf(a), y: precise.mp.mpf(b)})[2:]
-    for term, value, defined, exact in zip(OPERATIONS, window.low[:, 0], window.defined[:, 0], wanted, strict=True):
+    for term, value, defined, exact in zip(
+        OPERATIONS, window.low[:, 0], window.defined[:, 0], wanted, strict=True
+    ):
         assert defined == precise.mp.isfinite(exact), term
         if defined and abs(exact) < 1e270:
             assert value == pytest.approx(float(exact), rel=1e-13, abs=1e-15 if term == Log(x) else 0), term

@@ -8,7 +8,9 @@ from referee.numeric.orbits.windows import Window
 def reading(sequence):
     """Read one orbit, given as a function of the time, from t = 512 to 8192."""
     stretches = [sequence(np.arange(2.0**k, 2.0 ** (k + 1)))[None, :] for k in range(9, 13)]
-    windows = [Window(s.min(1, keepdims=True), s.max(1, keepdims=True), np.ones((1, 1), bool)) for s in stretches]
+    windows = [
+        Window(s.min(1, keepdims=True), s.max(1, keepdims=True), np.ones((1, 1), bool)) for s in stretches
+    ]
     return read(windows, 1, 1e-12)
 
 
@@ -19,7 +21,7 @@ def reading(sequence):
         (lambda t: 3 + 1 / t, Outcome.CONVERGED, 3, 3),
         (lambda t: 1 / np.sqrt(t), Outcome.CONVERGED, 0, 0),
         (lambda t: 4e-22 * (1 + 0.5**t), Outcome.CONVERGED, 4e-22, 4e-22),
-        (lambda t: 2 + np.sin(t), Outcome.CYCLING, 1, 3),
+        (lambda t: 2 + np.sin(np.sqrt(2) * t), Outcome.CYCLING, 1, 3),
         (lambda t: t, Outcome.DIVERGED, np.inf, np.inf),
         (lambda t: (-1.01) ** t, Outcome.DIVERGED, -np.inf, np.inf),
     ],

@@ -63,7 +63,9 @@ def test_a_spiral_and_a_jordan_block_are_certified_in_their_own_coordinates():
     spiral = splitting(Kind.FLOW, -x / 100 + 30 * y + x**2, -x - y / 100)
     block = splitting(Kind.MAP, Rational(9, 10) * x + 5 * y, Rational(9, 10) * y + x**2)
     with balls.precision(256):
-        assert all(found.stable == 2 and found.holds_within(arb(2) ** -40, arb(1)) for found in (spiral, block))
+        assert all(
+            found.stable == 2 and found.holds_within(arb(2) ** -40, arb(1)) for found in (spiral, block)
+        )
 
 
 def test_the_slope_of_a_saddle_must_cover_its_curved_manifold():

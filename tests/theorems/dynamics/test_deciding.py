@@ -44,7 +44,14 @@ def goal(claim_id, **changes):
 
 @pytest.mark.parametrize(
     "claim_id",
-    ["henon-attractor-is-bounded", "forced-persists", "slowly-bounded", "some-limit", "some-start", "epidemic-ends"],
+    [
+        "henon-attractor-is-bounded",
+        "forced-persists",
+        "slowly-bounded",
+        "some-limit",
+        "some-start",
+        "epidemic-ends",
+    ],
 )
 def test_a_true_claim_passes(claim_id):
     assert ANSWERS[claim_id] == "true"
@@ -52,7 +59,9 @@ def test_a_true_claim_passes(claim_id):
 
 
 def test_support_states_how_many_orbits_did_what():
-    counts = re.fullmatch(r"Simulated 10,000 orbits, up to .* steps: (.*)\.", finding("henon-attractor-is-bounded").evidence[0])
+    counts = re.fullmatch(
+        r"Simulated 10,000 orbits, up to .* steps: (.*)\.", finding("henon-attractor-is-bounded").evidence[0]
+    )
     outcomes = {name: int(n.replace(",", "")) for n, name in re.findall(r"([\d,]+) ([a-z ]+)", counts[1])}
     assert sum(outcomes.values()) == 10_000
     assert outcomes["chaotic"] > 9_000
@@ -62,7 +71,9 @@ def test_support_states_how_many_orbits_did_what():
 def test_a_false_claim_is_refuted_by_a_certificate_that_replays(claim_id, kind):
     found = finding(claim_id)
     assert (found.verdict, found.certificate["kind"]) == (Verdict.REFUTED, kind)
-    assert replay_dynamics(goal(claim_id), replace(found, certificate=json.loads(json.dumps(found.certificate))))
+    assert replay_dynamics(
+        goal(claim_id), replace(found, certificate=json.loads(json.dumps(found.certificate)))
+    )
 
 
 @pytest.mark.parametrize("claim_id", CERTIFIED)
@@ -119,7 +130,12 @@ def test_hypotheses_that_cannot_hold_are_vacuous():
 
 def test_hypotheses_that_no_orbit_meets_give_no_pass():
     unbounded = goal("linear-growth", assume=("a > 2", "u > 0", "bounded()"), show="lim(u) = 17")
-    found = deciding._search(deciding.question_of(unbounded), deciding.plan_for(unbounded.model), deciding.np.random.default_rng(0), 1)
+    found = deciding._search(
+        deciding.question_of(unbounded),
+        deciding.plan_for(unbounded.model),
+        deciding.np.random.default_rng(0),
+        1,
+    )
     assert found.verdict is Verdict.UNDECIDED
 
 

@@ -251,7 +251,13 @@ def check(question: Question, values: Values, data: Mapping[str, Any]) -> Findin
     model, since = question.model.with_values(values), read_constant(data.get("since", "0"))
     if (region := _region(question, values, data)) is None or question.chosen:
         return None
-    trap = Trap(model, region if model.kind is Kind.MAP else _closed(region), since, values, Prover(_WORK_ON_A_GUESS if "edges" in data else _WORK))
+    trap = Trap(
+        model,
+        region if model.kind is Kind.MAP else _closed(region),
+        since,
+        values,
+        Prover(_WORK_ON_A_GUESS if "edges" in data else _WORK),
+    )
     if not refutes(question, trap.fate, Point(values)) or (proofs := trap.induction()) is None:
         return None
     if not _enters(model, values, region, since):
