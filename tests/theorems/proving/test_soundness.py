@@ -59,7 +59,7 @@ PAIRS = {
     "boxes reach infinity": (
         boxes.patiently,
         ("atan(x) + atan(y - x) - atan(y)/9 < 3.3",),
-        ("atan(x) + atan(y - x) - atan(y)/9 < 3",),
+        ("atan(x) + atan(y - x) - atan(y)/9 < 2.96",),
     ),
     "the line checks a contact": (line.cut_and_pave, ("log(a) <= a/e",), ("log(a) < a/e",)),
     "the line checks a closed end": (line.cut_and_pave, ("sin(x) < x", "x > 0"), ("sin(x) < x", "x >= 0")),
