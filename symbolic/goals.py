@@ -17,16 +17,22 @@ from referee.symbolic.language.syntax import Node, parse
 from referee.symbolic.language.vocabulary import Vocabulary, suggestion
 from referee.symbolic.logic import (
     TRUE,
+    Atom,
     Form,
     Statement,
+    Truth,
     all_of,
     at,
     is_pointwise,
+    judge,
     leaves,
+    map_leaves,
+    map_terms,
     symbols_of,
 )
 from referee.symbolic.models import Model, running
 from referee.symbolic.orbit_terms import is_about_orbits
+from referee.symbolic.signs import choosing_branches, evident, signs_in
 from referee.symbolic.terms import Opaque, contains, ordered
 
 
@@ -158,12 +164,27 @@ def read_goal(
             assumed=at(goal.assumed, start),
             defined=at(defined, start),
         )
-    goal = replace(goal, domains=_needed_domains(goal, lowering.domains))
+    goal = _within_domains(replace(goal, domains=_needed_domains(goal, lowering.domains)))
     # Advice is read last, so that it can add no symbol to the claim.
     with located("lyapunov"):
         function = lowering.apart(lowering.term, parse(lyapunov))[0] if lyapunov else None
     region = _region(lowering, trap) if trap else None
     return replace(goal, hints=_hints(lowering, hints or {}), lyapunov=function, trap=region)
+
+
+def _within_domains(goal: Goal) -> Goal:
+    """Drop the branches that the domains rule out, such as that of x^y for a negative x."""
+    known = frozenset((x, signs_in(domain)) for x, domain in goal.domains.items())
+    choose = choosing_branches(known)
+
+    def unless_evident(leaf: Atom | Form) -> Statement:
+        truth = judge(leaf, lambda atom: atom.relation.given(evident(atom.difference, known)))
+        return TRUE if truth is Truth.TRUE else leaf
+
+    conclusion, assumed, defined = (
+        map_terms(part, choose) for part in (goal.conclusion, goal.assumed, goal.defined)
+    )
+    return replace(goal, conclusion=conclusion, assumed=assumed, defined=map_leaves(defined, unless_evident))
 
 
 def _hints(lowering: Lowering, hints: Mapping[str, str]) -> dict[Symbol, Expr]:

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import lru_cache
 
 import sympy
 from sympy import Expr
 
+from referee.symbolic.domains import Domain
 from referee.symbolic.logic import ANY_SIGN, Signs
-from referee.symbolic.terms import Abs, Arbitrary, Atan, Exp, Log, Root
+from referee.symbolic.terms import Abs, Arbitrary, Atan, Exp, If, Log, Power, Root, rewriter
 
 Known = frozenset[tuple[Expr, Signs]]
 """Terms, each with the signs that it may have."""
@@ -40,6 +41,14 @@ def power(signs: Signs, exponent: int) -> Signs:
 
 def total(a: Signs, b: Signs) -> Signs:
     return frozenset().union(*(ANY_SIGN if s * t < 0 else {s or t} for s in a for t in b))
+
+
+def signs_in(domain: Domain) -> Signs:
+    signs = ANY_SIGN
+    for end, closed, side in ((domain.lower, domain.has_lower, 1), (domain.upper, domain.has_upper, -1)):
+        if end.is_Rational and sign_of(end) != -side:
+            signs &= {side, 0} if closed and end == 0 else {side}
+    return signs
 
 
 @lru_cache(maxsize=256)
@@ -77,8 +86,18 @@ def evident(term: Expr, known: Known = NOTHING) -> Signs:
     elif isinstance(term, Log):
         signs = evident(term.args[0] - 1, known)
     elif isinstance(term, Arbitrary) and not any(term.orders):
-        values = term.values
-        for end, closed, side in ((values.lower, values.has_lower, 1), (values.upper, values.has_upper, -1)):
-            if end.is_Rational and sign_of(end) != -side:
-                signs &= {side, 0} if closed and end == 0 else {side}
+        signs = signs_in(term.values)
     return signs & _table(known).get(term, ANY_SIGN)
+
+
+def choosing_branches(known: Known) -> Callable[[Expr], Expr]:
+    """Return a function that takes, in a term, each branch that the known signs leave no doubt about."""
+
+    def rule(term: Expr) -> Expr:
+        if not isinstance(term, If | Power):
+            return term
+        guard, then, otherwise = term.branches()
+        signs = evident(guard, known)
+        return then if signs == POSITIVE else rule(otherwise) if signs <= NONPOSITIVE else term
+
+    return rewriter(rule)
