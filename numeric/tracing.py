@@ -16,12 +16,14 @@ from referee.numeric.orbits.history import FLOAT_DIGITS, history
 from referee.numeric.orbits.windows import Ensemble
 from referee.numeric.precise import Real, arithmetic
 from referee.numeric.programs import Evaluator, compile_terms
+from referee.symbolic.errors import InputError
 from referee.symbolic.models import Kind, Model, running
 from referee.symbolic.terms import ordered, substitution, symbols_in
 
 _GUARD_DIGITS = 10
 _MOST_IN_MPMATH = 500_000
 """The operations of an orbit beyond which floats are used, unless digits are asked for."""
+_MOST_WORK, _COST_OF_MPMATH = 10**9, 20
 _UNTIL = {Kind.MAP: 2000, Kind.FLOW: 200}
 _LATE_STEPS = 128
 
@@ -38,6 +40,8 @@ def trace(
 ) -> list[list[Real]]:
     """Return the values of each term at the times, which must increase."""
     work = times[-1] * len(compile_terms(model.rules).operations)
+    if model.kind is Kind.MAP and work * (_COST_OF_MPMATH if digits else 1) > _MOST_WORK:
+        raise InputError("this orbit takes too many operations", hint="Follow it for fewer steps.")
     if model.kind is Kind.MAP and not digits and work > _MOST_IN_MPMATH:
         states = _float_history(model, run, times)
     else:

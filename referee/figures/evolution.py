@@ -17,7 +17,7 @@ def draw(stage: Stage) -> None:
     model, panel, scene = stage.model, stage.panel, stage.scene
     times = moments(model, panel.until / stage.step, _ROWS)
     terms = [*scene.family(panel.x), *scene.family(panel.y[0])]
-    columns = trace(model, stage.runs[0], terms, times, panel.digits)
+    columns = trace(model, stage.runs[0], terms, times, stage.digits)
     xs = stage.scaled("x", [column[0] for column in columns[: panel.size]])
     shades = np.array([stage.scaled("y", column) for column in columns[panel.size :]])
     order = [i for i in np.argsort(xs) if np.isfinite(xs[i])]

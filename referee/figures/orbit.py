@@ -23,7 +23,7 @@ def draw(stage: Stage) -> None:
     names = iter(stage.curve_names([stage.formula(text) for text in texts]))
     for run in stage.runs:
         values = iter(
-            trace(model, run, [term for family in families for term in family], times, panel.digits)
+            trace(model, run, [term for family in families for term in family], times, stage.digits)
         )
         for family in families:
             stage.family(times * stage.step, [next(values) for _ in family], next(names), **style)

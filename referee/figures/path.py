@@ -16,7 +16,7 @@ def draw(stage: Stage) -> None:
     terms = [stage.scene.term(text) for text in (panel.x, *panel.y)]
     style = {"marker": ".", "markersize": 3, "linewidth": 0.7} if model.kind is Kind.MAP else {}
     for number, (run, name) in enumerate(zip(stage.runs, stage.curve_names([""]), strict=True)):
-        xs, ys = trace(model, run, terms, moments(model, panel.until, _POINTS), panel.digits)
+        xs, ys = trace(model, run, terms, moments(model, panel.until, _POINTS), stage.digits)
         stage.line(xs, ys, name, color=f"C{number}", **style)
         stage.line(xs[:1], ys[:1], color=f"C{number}", marker="o", mfc="white")
         stage.line(xs[-1:], ys[-1:], color=f"C{number}", marker="s")

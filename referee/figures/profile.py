@@ -14,7 +14,7 @@ def draw(stage: Stage) -> None:
     times = np.unique(panel.times)
     steps = (times / stage.step).round() if model.kind is Kind.MAP else times
     terms = [term for text in (panel.x, *panel.y) for term in scene.family(text)]
-    columns = trace(model, stage.runs[0], terms, steps, panel.digits)
+    columns = trace(model, stage.runs[0], terms, steps, stage.digits)
     xs, *families = (columns[i : i + panel.size] for i in range(0, len(columns), panel.size))
     curves = [
         (text, family, i) for text, family in zip(panel.y, families, strict=True) for i in range(len(times))

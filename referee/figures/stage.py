@@ -51,6 +51,11 @@ class Stage:
         """The time on the page for one unit of the model's own."""
         return self.panel.time_step if self.model.kind is Kind.MAP else 1
 
+    @property
+    def digits(self) -> int:
+        """A flow is always left to LSODA, since mpmath's Taylor method never ends on one that blows up."""
+        return self.panel.digits if self.model.kind is Kind.MAP else 0
+
     def formula(self, text: str) -> str:
         return labels.formula(text, self.scene.vocabulary, self.panel.model)
 

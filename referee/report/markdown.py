@@ -66,8 +66,8 @@ def portable(latex: str) -> str:
     \frac 1 2 \thinspace \bar u_{12}^\ast \lt x_1
     """
     latex = re.sub("|".join(map(re.escape, _RESPELLED)), lambda match: _RESPELLED[match[0]], latex)
-    latex = re.sub(r"\{\s*([A-Za-z0-9]|\\[a-zA-Z]+)\s*\}", r" \1 ", latex)
-    latex = re.sub(r"(?<=[_^]) +|(?<!\\) +(?=[_^),}'])", "", " ".join(latex.split()))
+    latex = re.sub(r"(?<!\\text)\{\s*([A-Za-z0-9]|\\[a-zA-Z]+)\s*\}", r" \1 ", latex)
+    latex = re.sub(r"(?<=[_^]) +|(?<!\\) +(?=[_^),'])", "", " ".join(latex.split()))
     # An underscore starts emphasis unless a letter comes before it or a space after it.
     return re.sub(r"(?<![A-Za-z0-9])_", "_ ", latex)
 

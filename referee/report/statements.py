@@ -112,7 +112,8 @@ def stated(paper: Paper, claim: Claim) -> Stated:
 def is_one_comparison(claim: Claim) -> bool:
     """Say whether a claim has just one left side and one right side."""
     show = parse(claim.show)
-    return show.kind == "compare" and len(show.words) == 1 and not claim.sizes
+    has_order_term = any(node.kind == "call" and node.word == "O" for node in show.walk())
+    return show.kind == "compare" and len(show.words) == 1 and not (claim.sizes or has_order_term)
 
 
 def derived(paper: Paper, derivation: Derivation) -> list[Formula]:

@@ -48,7 +48,7 @@ def test_a_failure_comes_first_with_all_that_an_author_needs():
         r"$$g(x) \gt x$$",
         "$g(z) = z^2$",
         "`x = 1/2`",
-        "the left side is `0.25` and the right side is `0.5`",
+        "`0.25` on the left, `0.5` on the right",
         "It needs x above 1.",
         r"If $x \gt 1$, then $g(x) \gt x$",
     ):
@@ -118,6 +118,10 @@ def test_markdown_leaves_every_formula_as_it_is():
     page = page_of(checked([REFUTED, PROVED], [{"id": show, "show": show} for show in shows]))
     assert len(formulas(page)) == len(re.findall(r"\$+", page)) / 2 > 4
     assert [html.unescape(tex) for tex in formulas(as_html(page))] == formulas(page)
+
+
+def test_words_inside_a_formula_keep_their_spaces():
+    assert markdown.portable(r"p \text{ for all } t \text{ a } b") == r"p \text{ for all } t \text{ a } b"
 
 
 def test_a_long_page_keeps_within_what_github_typesets_and_failures_come_first():
