@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from referee import defaults
-from referee.running.runner import by_paper, plan, run
+from referee.running.runner import by_paper, plan, run_and_mend
 from referee.running.workers import Crew
 from referee.symbolic.errors import Inconsistency
 from referee.theorems import library
@@ -68,7 +68,7 @@ def check(
         paper = library.find(os.fspath(paper), only)
     tasks = plan([paper], only, Settings(seed, effort), budget)
     with Crew(jobs) as crew:
-        (checked,) = by_paper(tasks, run(tasks, scheduler or crew))
+        (checked,) = by_paper(tasks, run_and_mend(tasks, scheduler or crew))
     for result in checked.results:
         if result.bug:
             raise Inconsistency(f'claim "{result.id}": {result.finding.reason}')

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import typer
 
-from referee.commands import check, derive, explain, listing, new, replay, simulate
+from referee.commands import audit, check, derive, explain, listing, new, replay, simulate
 from referee.symbolic.errors import InputError
 from referee.symbolic.limits import allow_large_terms
 from referee.terminal import warn
@@ -21,6 +21,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "derive": derive.derive,
     "simulate": simulate.simulate,
     "replay": replay.replay,
+    "audit": audit.audit,
 }
 
 app = typer.Typer(

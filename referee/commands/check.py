@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Exit, Option
 
 from referee import defaults
-from referee.commands.options import Budget, Effort, Jobs, PaperArguments, Scheduler, Seed
+from referee.commands.options import AsJson, Budget, Effort, Jobs, Only, PaperArguments, Scheduler, Seed
 from referee.files import require_writable
 from referee.running.workers import Crew
 from referee.terminal import one_line, warn
@@ -17,11 +17,9 @@ from referee.terminal import one_line, warn
 if TYPE_CHECKING:
     from referee.theorems.results import PaperResult, Result
 
-Out = Annotated[Path | None, Option(metavar="DIR", help="Where the reports go; reports/ by default.")]
-AsJson = Annotated[
-    bool, Option("--json", help="Print the results as JSON, and write files only if --out is given.")
+Out = Annotated[
+    Path | None, Option(metavar="DIR", help="Where the reports go; reports/ unless --json is given.")
 ]
-Only = Annotated[list[str] | None, Option("--claim", metavar="ID", help="Only this claim; repeatable.")]
 
 
 def check(
@@ -44,7 +42,7 @@ def check(
     if folder is not None:
         require_writable(folder)
     with Crew(jobs) as crew:
-        from referee.running.runner import by_paper, plan, run
+        from referee.running.runner import by_paper, plan, run_and_mend
         from referee.saving import to_json
         from referee.summary import print_summary, progress
         from referee.theorems import library
@@ -53,7 +51,7 @@ def check(
         papers = [library.find(name, only) for name in dict.fromkeys(names or library.bundled())]
         tasks = plan(papers, only, Settings(seed, effort), budget)
         with progress(len(tasks)) as advance:
-            results = run(tasks, scheduler or crew, advance)
+            results = run_and_mend(tasks, scheduler or crew, advance)
         checked = by_paper(tasks, results)
         if as_json:
             print(to_json(checked), end="", flush=True)

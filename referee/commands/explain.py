@@ -20,12 +20,12 @@ def explain(
     """Check one claim, and print its whole argument or witness."""
     from referee.exploring.explaining import explanation
     from referee.exploring.outlines import as_text
-    from referee.running.runner import plan, run
+    from referee.running.runner import plan, run_and_mend
     from referee.running.workers import Crew
     from referee.theorems import library
     from referee.theorems.verdicts import Settings
 
     paper = library.find(name, [claim_id])
     with Crew(1) as crew:
-        (result,) = run(plan([paper], [claim_id], Settings(seed, effort), budget), crew)
+        (result,) = run_and_mend(plan([paper], [claim_id], Settings(seed, effort), budget), crew)
     print(as_text(explanation(paper, result)))

@@ -31,3 +31,5 @@ Size = Annotated[
     int | None,
     Option(min=1, max=SIZE, metavar="N", help="The N of an indexed model; the file's first by default."),
 ]
+AsJson = Annotated[bool, Option("--json", help="Print the results as JSON, and nothing else.")]
+Only = Annotated[list[str] | None, Option("--claim", metavar="ID", help="Only this claim; repeatable.")]

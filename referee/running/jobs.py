@@ -11,6 +11,8 @@ from referee.symbolic.errors import Inconsistency, InputError
 
 T = TypeVar("T")
 
+BUG = "bug in the toolkit"
+
 
 class Job(ABC, Generic[T]):
     """Work that may hang or crash, with an answer for when it does."""
@@ -29,7 +31,7 @@ class Job(ABC, Generic[T]):
         """Return the answer for work that did not finish."""
 
     def contradicted(self, reason: str) -> T:
-        return self.unfinished("bug in the toolkit", reason)
+        return self.unfinished(BUG, reason)
 
     def attempt(self) -> T | InputError:
         """Perform the work, and turn whatever it raises into an answer."""

@@ -6,14 +6,14 @@ from collections.abc import Callable, Collection, Sequence
 from contextlib import closing
 
 from referee.running.cluster import run_on_cluster
-from referee.running.tasks import Task
+from referee.running.tasks import Mending, Task
 from referee.running.versions import versions
 from referee.running.workers import Crew
 from referee.symbolic.errors import InputError
 from referee.symbolic.language.vocabulary import suggestion
 from referee.theorems.claims import Paper
 from referee.theorems.results import PaperResult, Result
-from referee.theorems.verdicts import Settings
+from referee.theorems.verdicts import Settings, Verdict
 
 
 def plan(
@@ -51,6 +51,21 @@ def run(
             results[position] = result
             on_result(result)
     return [results[position] for position in range(len(tasks))]
+
+
+def run_and_mend(
+    tasks: Sequence[Task], workers: Crew | str, on_result: Callable[[Result], None] = lambda _: None
+) -> list[Result]:
+    """Perform tasks, and then look for mends of the refuted claims that their files do not correct."""
+    results = run(tasks, workers, on_result)
+    menders = {
+        position: Mending(task.paper, task.claim, task.settings, task.budget, finding=result.finding)
+        for position, (task, result) in enumerate(zip(tasks, results, strict=True))
+        if result.verdict is Verdict.REFUTED
+        and all(other.corrects != result.id for other in task.paper.claims)
+    }
+    mended = dict(zip(menders, run(list(menders.values()), workers) if menders else (), strict=True))
+    return [mended.get(position, result) for position, result in enumerate(results)]
 
 
 def by_paper(tasks: Sequence[Task], results: Sequence[Result]) -> list[PaperResult]:

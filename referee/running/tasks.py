@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 
 from referee import defaults
-from referee.running.jobs import Job
+from referee.running.jobs import BUG, Job
 from referee.symbolic.errors import InputError, located
 from referee.theorems.claims import Claim, Paper
 from referee.theorems.results import Result
@@ -66,3 +66,20 @@ class Replay(Task):
         except InputError as error:
             return self.unfinished("replay", f"the statement or the witness cannot be read: {error.cause}")
         return self.unfinished("replay", "the witness does not refute the statement")
+
+
+@dataclass(frozen=True)
+class Mending(Task):
+    """Looks for mends of a refuted claim. It has a budget of its own, so the verdict is never lost."""
+
+    finding: Finding = field(kw_only=True)
+
+    def perform(self) -> Result:
+        from referee.theorems.mending import find_mends
+
+        return Result(
+            self.claim, self.finding, find_mends(self.paper, self.claim, self.finding, self.settings)
+        )
+
+    def unfinished(self, kind: str, reason: str) -> Result:
+        return super().unfinished(kind, reason) if kind == BUG else Result(self.claim, self.finding)
