@@ -1,16 +1,49 @@
-"""Proofs of long-run claims, each by a named criterion whose every hypothesis the toolkit itself proves."""
+"""Proofs of long-run claims, each by named criteria whose every hypothesis the toolkit itself proves.
+
+The criteria add to what is known of the orbits (`orbits.Orbits`), and `concluding` derives the claim from it.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
+
+from referee.symbolic.errors import OutOfReach
 from referee.symbolic.goals import Goal
 from referee.theorems.claims import Claim
-from referee.theorems.criteria import induction
+from referee.theorems.criteria.deducing import establish
+from referee.theorems.criteria.lemmas import Lemma, Lemmas, OutOfWork
 from referee.theorems.criteria.outcomes import Proof, Stopped
+from referee.theorems.criteria.reading import read
 from referee.theorems.proving import Prover
+from referee.theorems.verdicts import Step
+from referee.theorems.wording import formula
 
 __all__ = ["Proof", "Stopped", "prove_long_run"]
 
 
+def _methods(steps: Sequence[Step]) -> Iterator[str]:
+    """Yield the names of the criteria in a proof, leaving out the methods of their lemmas."""
+    for step in steps:
+        if step.method:
+            yield step.method
+        elif not isinstance(step, Lemma):
+            yield from _methods(step.because)
+
+
 def prove_long_run(goal: Goal, claim: Claim, prover: Prover) -> Proof | Stopped:
     """Prove a goal about whole orbits, or say what stood in the way."""
-    return induction.prove(goal, prover)
+    model, lemmas = goal.model, Lemmas(prover)
+    if model is None or goal.exists or any(x.is_integer for x in model.states):
+        return Stopped("no criterion applies to a claim of this form")
+    try:
+        steps = establish(*read(goal, model, lemmas))
+    except (OutOfWork, OutOfReach, OverflowError):
+        steps, lemmas.gap = None, lemmas.gap or "the work allowed for the criteria ran out"
+    if steps is None:
+        missing = (
+            ""
+            if lemmas.unproved is None
+            else f"; one of them needs {formula(lemmas.unproved).text}, which was not proved"
+        )
+        return Stopped(lemmas.gap + missing)
+    return Proof(", ".join(list(dict.fromkeys(_methods(steps)))[-3:]) or "the hypotheses", steps)

@@ -1,0 +1,50 @@
+"""Planar flows with one equilibrium, by the theorems of Poincaré-Bendixson and Bendixson-Dulac.
+
+If the field times some function has a divergence of one sign on a convex set, that set holds no closed orbit
+and no loop through an equilibrium. A compact invariant set in it with one equilibrium is then that point.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from sympy import Add, S, Symbol
+
+from referee.symbolic.calculus import smooth
+from referee.symbolic.logic import all_of, compare
+from referee.symbolic.terms import derivative
+from referee.theorems.criteria.orbits import Orbits, tidy
+from referee.theorems.criteria.shapes import flat_sides, without
+from referee.theorems.wording import step
+
+
+def no_cycles(orbits: Orbits, x: Symbol) -> Orbits | None:
+    system = None if orbits.is_map else orbits.limit_system(x)
+    if system is None or len(system) != 2:
+        return None
+    u, v = system
+    limit = orbits.in_the_limit
+    sides = flat_sides(without(limit.known, orbits.moving - {u, v}), [u, v])
+    convex = replace(limit, known=all_of(without(limit.known, orbits.moving), *sides))
+    for factor in (S.One, 1 / u, 1 / v, 1 / (u * v)):
+        regular = all_of(*(smooth(term, u, v) for term in (factor, *system.values())))
+        divergence = tidy(Add(*(derivative(factor * rule, y) for y, rule in system.items())))
+        if not convex.meets(regular, guess=True):
+            continue
+        if proof := convex.prove(
+            compare(divergence, "<"), "The divergence of the field times it is negative:"
+        ):
+            break
+    else:
+        return None
+    for point in orbits.rest_points(system):
+        there = all_of(*(compare(y, "=", point[y]) for y in system))
+        if only := limit.where(orbits.is_rest(system)).prove(
+            there, "The only equilibrium among the limit points is"
+        ):
+            dulac = step("There is no closed orbit or loop, by Dulac's function", factor, proof)
+            says = "By the theorem of Poincaré and Bendixson, the orbit converges."
+            return orbits.settle(u, point[u]).settle(
+                v, point[v], step(says, None, dulac, only, method="Bendixson-Dulac")
+            )
+    return None

@@ -1,0 +1,101 @@
+"""The pointwise lemmas that the criteria ask for, proved within one budget for the whole claim."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+import numpy as np
+
+from referee.symbolic.errors import OutOfReach
+from referee.symbolic.logic import FALSE, TRUE, And, Statement, all_of, conjuncts, negate, symbols_of
+from referee.theorems.proving import Prover
+from referee.theorems.searching import find_point
+from referee.theorems.verdicts import Step
+from referee.theorems.wording import formula, step
+
+_QUICK, _PATIENT, _SAMPLING = 600, 8_000, 15
+"""The prover's units of work: for the two tries at a lemma, and charged for a look at sampled points."""
+_IN_ALL = 3
+"""A claim may take as much work as so many of the prover's own proofs."""
+
+
+class Lemma(Step):
+    """A step that the prover justifies, and not a criterion."""
+
+
+class OutOfWork(Exception):
+    """The work allowed for one claim is spent."""
+
+
+@lru_cache(maxsize=1024)
+def can_hold(statement: Statement) -> bool:
+    """Look for a counterexample harder than `seems` does, since a long try at a false lemma costs more."""
+    with suppress(OutOfReach, OverflowError):
+        return (
+            find_point(statement, symbols_of(statement), np.random.default_rng(0), thoroughly=False)
+            is not None
+        )
+    return False
+
+
+@dataclass
+class Lemmas:
+    prover: Prover
+    spent: int = 0
+    gap: str = ""
+    """What the criteria could not show, in the first case that they left open."""
+    unproved: Statement | None = None
+    """The first hypothesis of a criterion that held at the sampled points and was not proved."""
+    _attempts: dict[tuple[Statement, int], Step | None] = field(default_factory=dict)
+
+    def _spend(self, work: int) -> None:
+        self.spent += work
+        if self.spent > _IN_ALL * self.prover.work:
+            raise OutOfWork
+
+    def seems(self, given: Statement, claim: Statement) -> bool:
+        self._spend(_SAMPLING)
+        try:
+            return claim != FALSE and self.prover.seems(given, claim)
+        except (OutOfReach, OverflowError):
+            return False
+
+    def _attempt(self, denial: Statement, work: int) -> Step | None:
+        if (denial, work) not in self._attempts:
+            self._attempts[denial, work] = self.prover.impossible(denial, work)
+            self._spend(work - max(self.prover.left, 0))
+        return self._attempts[denial, work]
+
+    def _part(self, given: Statement, claim: Statement, *, guess: bool) -> Step | None:
+        if claim in conjuncts(given):
+            return Step("This is known.")
+        denial = all_of(given, negate(claim))
+        proof = self._attempt(denial, _QUICK)
+        if proof or guess or can_hold(denial):
+            return proof
+        proof = self._attempt(denial, _PATIENT)
+        if not proof and self.unproved is None:
+            self.unproved = claim
+        return proof
+
+    def prove(self, given: Statement, claim: Statement, says: str, *, guess: bool = False) -> Step | None:
+        """Show that a claim is false nowhere that `given` holds, as a step that begins with `says`.
+
+        A `guess` is one that may well be false where samples cannot tell, and gets little work.
+        """
+        if claim == TRUE:
+            return Step(says.rstrip(":") + ".")
+        if not self.seems(given, claim):
+            return None
+        proofs = []
+        for part in conjuncts(claim):
+            if not (proof := self._part(given, part, guess=guess)):
+                return None
+            proofs.append(step("To show:", part, proof) if isinstance(claim, And) else proof)
+        return Lemma(says, formula(claim), tuple(proofs))
+
+    def impossible(self, statement: Statement) -> Step | None:
+        """Show with little work that a statement holds nowhere."""
+        return self._attempt(statement, _QUICK)

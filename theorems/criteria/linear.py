@@ -1,0 +1,81 @@
+"""Bounds by comparison with a linear equation whose coefficients depend on bounded states."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+
+from sympy import Add, Expr, S, Symbol
+
+from referee.symbolic.logic import Statement, all_of, compare
+from referee.symbolic.terms import UNDEFINED, derivative, substitution
+from referee.theorems.criteria.orbits import Orbits, names, tidy
+from referee.theorems.criteria.shapes import is_affine
+from referee.theorems.criteria.totals import total, totals
+from referee.theorems.verdicts import Step
+from referee.theorems.wording import step
+
+
+@dataclass(frozen=True)
+class Tangent:
+    """A total of nonnegative states whose change is at most `source + Σ slope·state` in the free states."""
+
+    total: Expr
+    free: tuple[Symbol, ...]
+    source: Expr
+    slopes: tuple[Expr, ...]
+    claim: Statement
+
+    def prove(self, orbits: Orbits) -> Step | None:
+        nonnegative = all_of(*(compare(y, ">=") for y in self.free))
+        if not orbits.always.prove(nonnegative, guess=True):
+            return None
+        proof = orbits.always.prove(self.claim, "Its change is at most linear:")
+        return proof and step("Take the total", self.total, proof)
+
+
+def tangents(orbits: Orbits, x: Symbol, tame: Collection[Symbol]) -> Iterator[Tangent]:
+    """Yield totals with x, each with the tangent to its change where the states that are not tame vanish."""
+    for weights in ({x: S.One}, *totals(orbits, x)):
+        whole, free = total(weights), tuple(y for y in weights if y not in tame)
+        change = tidy(orbits.change(whole))
+        at_zero = substitution({y: S.Zero for y in orbits.model.states if y not in tame})
+        source, slopes = at_zero(change), tuple(at_zero(derivative(change, y)) for y in free)
+        if UNDEFINED not in (source, *slopes):
+            line = Add(source, *(slope * y for slope, y in zip(slopes, free, strict=True)))
+            yield Tangent(whole, free, source, slopes, compare(change, "<=", line))
+
+
+def tangent_bound(orbits: Orbits, x: Symbol) -> Orbits | None:
+    """Bound the states of a total that has a bounded source, and loses each of them at a positive rate."""
+    for tangent in () if x in orbits.bounded else tangents(orbits, x, orbits.bounded):
+        decays = all_of(*(compare(slope, "<") for slope in tangent.slopes))
+        if not all(map(orbits.is_steady, (tangent.source, *tangent.slopes))) or not orbits.in_the_limit.seems(
+            decays
+        ):
+            continue
+        if (linear := tangent.prove(orbits)) and (
+            loss := orbits.in_the_limit.prove(decays, "In the end it decays:")
+        ):
+            says = f"By comparison with a linear equation, there is a bound for {names(tangent.free)}."
+            return orbits.learn(
+                step(says, None, linear, loss, method="linear comparison"), bounded=tangent.free
+            )
+    return None
+
+
+def affine_rule(orbits: Orbits, x: Symbol) -> Orbits | None:
+    """Bound a state of either sign whose rule is a + b·x, where in the end b contracts."""
+    rule = orbits.rules[x]
+    if x in orbits.bounded or not is_affine(rule, [x]):
+        return None
+    source, slope = substitution({x: S.Zero})(rule), derivative(rule, x)
+    if not orbits.is_steady(source) or not orbits.is_steady(slope):
+        return None
+    contracts = (
+        all_of(compare(slope, ">", -1), compare(slope, "<", 1)) if orbits.is_map else compare(slope, "<")
+    )
+    if not (proof := orbits.in_the_limit.prove(contracts, "In the end its slope contracts:")):
+        return None
+    says = f"The rule for {x} is linear in it, with bounded coefficients, so {x} is bounded."
+    return orbits.learn(step(says, None, proof, method="linear comparison"), bounded=[x])

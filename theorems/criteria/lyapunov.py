@@ -1,0 +1,192 @@
+"""Lyapunov functions, with LaSalle's invariance principle.
+
+If V never increases along a bounded orbit and is continuous at its limit points, those lie in the largest
+invariant set on which V does not change. If V grows without bound towards every open end of the region, it
+also shows that the orbit is bounded and persistent. J. P. LaSalle, The Stability of Dynamical Systems (1976).
+
+The Volterra form Σ w·(x - p - p·log(x/p)) is that of B. S. Goh, Amer. Nat. 111 (1977) 135-143.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+
+from sympy import Add, Expr, S, Symbol
+
+from referee.symbolic.algebra import expand
+from referee.symbolic.asymptotics import approaching
+from referee.symbolic.calculus import continuous, defined, smooth
+from referee.symbolic.equilibria import per_capita
+from referee.symbolic.logic import Statement, all_of, compare
+from referee.symbolic.terms import Log, derivative, substitute
+from referee.theorems.criteria.orbits import Orbits, Setting, names, tidy
+from referee.theorems.criteria.shapes import levels
+from referee.theorems.criteria.totals import positive_ratio, spread
+from referee.theorems.verdicts import Step
+from referee.theorems.wording import step
+
+System = Mapping[Symbol, Expr]
+
+
+def _confines_one(orbits: Orbits, x: Symbol, part: Expr) -> list[Statement] | None:
+    """Show that a term in x is bounded below and keeps x bounded, and return the ends that it bars."""
+    ends = {s: next(levels(orbits.always.known, x, s, orbits.moving), s * S.Infinity) for s in (-1, 1)}
+    interval, facts = orbits.at_start.where(compare(x, ">", ends[-1]), compare(x, "<", ends[1])), []
+    if not interval.meets(continuous(part, x), guess=True):
+        return None
+    for side, end in ends.items():
+        value = orbits.at_start.asymptotics.limit(approaching(part, x, end, -side))
+        if value == S.Infinity:
+            facts.append(compare(x, "<" if side > 0 else ">", end))
+        elif end.is_infinite or value in (S.NegativeInfinity, S.NaN):
+            return None
+    return facts
+
+
+def _confines(orbits: Orbits, v: Expr, system: System) -> Statement | None:
+    """Show that a bound on V confines the states to a compact set, and return what holds on that set."""
+    summands = Add.make_args(v)
+    if not all(len(orbits.inputs(part)) <= 1 for part in summands):
+        summands = Add.make_args(expand(v))
+    parts = {x: Add(*(part for part in summands if orbits.inputs(part) == {x})) for x in system}
+    # Mixed terms are allowed if they take away only a fraction of the rest.
+    mixed = Add(*(part for part in summands if len(orbits.inputs(part)) > 1))
+    if not orbits.always.prove(
+        compare(mixed + Add(*parts.values()) * (1 - S.One / 64) * int(mixed != 0), ">="), guess=True
+    ):
+        return None
+    facts = [_confines_one(orbits, x, part) for x, part in parts.items()]
+    return None if None in facts else all_of(*(fact for each in facts for fact in each or ()))
+
+
+def _invariant_part(orbits: Orbits, system: System, change: Expr) -> Orbits:
+    """Settle the states that are constant on every orbit along which V does not change."""
+    equations, points = [compare(change, "=")], orbits.rest_points(system)
+    for _ in system:
+        for x in (x for x in system if x not in orbits.values):
+            for p in dict.fromkeys(point[x] for point in points):
+                still = orbits.in_the_limit.where(*equations)
+                if proof := still.prove(
+                    compare(x, "=", p), "Where V does not change along an orbit,", guess=True
+                ):
+                    orbits = orbits.settle(x, p, proof)
+                    equations.append(orbits.is_rest({x: system[x]}))
+                    break
+    return orbits
+
+
+def _descends(orbits: Orbits, setting: Setting, v: Expr, system: System) -> tuple[Expr, Step] | None:
+    change = tidy(orbits.change(v, system))
+    if not setting.seems(compare(change, "<=")) or not setting.meets(smooth(v, *system), guess=True):
+        return None
+    proof = setting.prove(compare(change, "<="), "It never increases:")
+    if not proof:
+        return None
+    return change, step("Take the Lyapunov function V =", v, proof, method="Lyapunov function")
+
+
+def _is_settled(orbits: Orbits, system: System) -> bool:
+    return orbits.convergent.issuperset(system)
+
+
+def _along_orbits(orbits: Orbits, v: Expr, system: System) -> Orbits | None:
+    """Apply a function that decreases along the orbits themselves."""
+    if not (found := _descends(orbits, orbits.always, v, system)):
+        return None
+    further = orbits.learn(found[1])
+    if (ends := _confines(orbits, v, system)) is not None:
+        confined = step(f"Its level sets keep {names(system)} in a compact part of the region.")
+        further = further.learn(confined, fact=ends, bounded=system).lasting(system)
+    if all(map(further.is_steady, (v, found[0], *system.values()))):
+        further = _invariant_part(further, system, found[0])
+    # A level set depends on the start, so only a limit is a bound for all starts.
+    gained = (further.bounded, further.convergent, further.finite) != (
+        orbits.bounded,
+        orbits.convergent,
+        orbits.finite,
+    )
+    return further if (_is_settled(further, system) if orbits.uniform else True) and gained else None
+
+
+def _among_limit_points(orbits: Orbits, v: Expr, system: System) -> Orbits | None:
+    """Apply a function that decreases under the limit rules.
+
+    Each orbit among the limit points comes from the invariant set and returns to it. If that is one point,
+    V is constant along the orbit, which is therefore that point.
+    """
+    if not (found := _descends(orbits, orbits.in_the_limit, v, system)):
+        return None
+    further = _invariant_part(orbits.learn(found[1]), system, found[0])
+    return further if _is_settled(further, system) else None
+
+
+def _own_system(orbits: Orbits, *states: Symbol) -> System | None:
+    system = {x: orbits.rules[x] for x in orbits.upstream(*states)}
+    return system if all(orbits.inputs(rule) <= {*system} for rule in system.values()) else None
+
+
+def _forms(orbits: Orbits, system: System, setting: Setting) -> Iterator[Expr]:
+    """Yield Volterra and quadratic forms about each equilibrium, weighted so that mixed terms cancel."""
+    model = orbits.as_model(system)
+    growths = {x: per_capita(model, x) for x in system}
+    positive = [x for x in system if setting.prove(compare(x, ">"), guess=True)]
+    for point in orbits.rest_points(system):
+        admissible = (all_of(defined(point[x]), compare(point[x], ">=")) for x in positive)
+        if not orbits.at_start.meets(all_of(*admissible), guess=True):
+            continue
+        for logarithmic in dict.fromkeys(
+            [(*positive,), tuple(x for x in positive if growths[x] is not None)]
+        ):
+            parts, pulls = {}, {}
+            for x, rule in system.items():
+                growth, p = growths[x], point[x]
+                if growth is not None and (p == 0 or x in logarithmic):
+                    parts[x], pulls[x] = x - p * Log(x), growth
+                elif x in logarithmic:
+                    parts[x], pulls[x] = x - p * Log(x), rule / x
+                else:
+                    parts[x], pulls[x] = (x - p) ** 2 / 2, rule
+
+            def ratio(
+                x: Symbol, y: Symbol, pulls: System = pulls, point: Mapping[Expr, Expr] = point
+            ) -> Expr | None:
+                top, bottom = (substitute(derivative(pulls[a], b), point) for a, b in ((x, y), (y, x)))
+                opposed = positive_ratio(orbits, -top, bottom)
+                return positive_ratio(orbits, top, bottom) if opposed is None else opposed
+
+            yield Add(
+                *(
+                    w * part
+                    for x, w in spread(list(system), ratio).items()
+                    for part in Add.make_args(parts[x])
+                )
+            )
+
+
+def suggested(orbits: Orbits, x: Symbol) -> Orbits | None:
+    """Try the function that the claims file suggests."""
+    v = orbits.aim.lyapunov
+    if v is None or x not in orbits.inputs(v) or not orbits.inputs(v) <= {*orbits.rules}:
+        return None
+    system = _own_system(orbits, *orbits.inputs(v))
+    if system and (further := _along_orbits(orbits, v, system)):
+        return further
+    reduced = orbits.limit_of(v)
+    limit_system = orbits.limit_system(*orbits.inputs(reduced))
+    return _among_limit_points(orbits, reduced, limit_system) if limit_system else None
+
+
+def volterra(orbits: Orbits, x: Symbol) -> Orbits | None:
+    system = _own_system(orbits, x)
+    if system is None or len(system) < 2 or orbits.is_map:
+        return None
+    forms = dict.fromkeys(_forms(orbits, system, orbits.always))
+    return next(filter(None, (_along_orbits(orbits, v, system) for v in forms)), None)
+
+
+def in_the_limit(orbits: Orbits, x: Symbol) -> Orbits | None:
+    system = orbits.limit_system(x)
+    if system is None or len(system) < 2:
+        return None
+    forms = dict.fromkeys(_forms(orbits, system, orbits.in_the_limit))
+    return next(filter(None, (_among_limit_points(orbits, v, system) for v in forms)), None)

@@ -1,0 +1,109 @@
+"""One coordinate at a time: a state, or a total of states, that obeys an equation of its own.
+
+If it does so only at the limit points, once other states or the time have dropped out, the orbit need not
+converge as the orbits of the limit equation do. It must be bounded, and its limit points must lie in the
+interval that is attracted: for a population, that takes a proof of persistence. They then form a compact
+invariant set in the basin of a stable point, which is that point alone.
+H. R. Thieme, J. Math. Biol. 30 (1992) 755-763, has examples in which the conclusion fails without this.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from sympy import Expr, S, Symbol
+
+from referee.symbolic.algebra import simplify
+from referee.symbolic.equilibria import vanishing
+from referee.symbolic.logic import Atom, Relation, all_of, compare, conjuncts
+from referee.symbolic.orbit_terms import Lim
+from referee.symbolic.solving import solve_for
+from referee.symbolic.terms import substitute
+from referee.theorems.criteria.orbits import Orbits, Setting, tidy
+from referee.theorems.criteria.scalar import attractor
+from referee.theorems.criteria.shapes import flat_sides, levels, without
+from referee.theorems.criteria.totals import total, totals
+from referee.theorems.verdicts import Step
+from referee.theorems.wording import step
+
+
+def _intervals(orbits: Orbits, setting: Setting, x: Symbol) -> Iterator[Setting]:
+    """Yield the narrowest interval that the setting gives x, and for a map also the widest."""
+    constants = without(setting.known, orbits.moving)
+    sides = flat_sides(without(setting.known, orbits.moving - {x}), [x])
+    signs = [side for side in sides if side.left == x and side.right == 0]
+    for chosen in dict.fromkeys([all_of(*signs), all_of(*sides)] if orbits.is_map else [all_of(*sides)]):
+        yield replace(setting, known=all_of(constants, chosen))
+
+
+def _tends(x: Expr, limit: Expr, *because: Step) -> Step:
+    return step("Hence", Atom(Lim(x), Relation.EQUAL, limit), *because)
+
+
+def _solve(orbits: Orbits, setting: Setting, x: Symbol, rule: Expr) -> tuple[Expr, Step] | None:
+    limits = [point[x] for point in orbits.rest_points({x: rule})]
+    found = (
+        attractor(x, rule, each, [*limits, S.Zero][: max(len(limits), 1)], is_map=orbits.is_map)
+        for each in _intervals(orbits, setting, x)
+    )
+    return next(filter(None, found), None)
+
+
+def own_equation(orbits: Orbits, x: Symbol) -> Orbits | None:
+    """Find the limit of a state whose rule depends on nothing else."""
+    if x in orbits.values or not orbits.inputs(orbits.rules[x]) <= {x}:
+        return None
+    if not (found := _solve(orbits, orbits.always, x, orbits.rules[x])):
+        return None
+    return orbits.settle(x, found[0], _tends(x, *found)).lasting([x])
+
+
+def limit_equation(orbits: Orbits, x: Symbol) -> Orbits | None:
+    """Find the limit of a state whose rule, at the limit points, depends on nothing else."""
+    system = orbits.limit_system(x)
+    if system is None or len(system) > 1 or orbits.inputs(orbits.rules[x]) <= {x}:
+        return None
+    rule = system[x]
+    if not (found := _solve(orbits, orbits.in_the_limit, x, rule)):
+        return None
+    equation = step(f"At the limit points, the rule for {x} is", rule, method="limit equation")
+    return orbits.settle(x, found[0], _tends(x, found[0], equation, found[1]))
+
+
+def own_total(orbits: Orbits, x: Symbol) -> Orbits | None:
+    """Find the limit of a total of states that obeys an equation of its own, and eliminate one of them."""
+    for weights in totals(orbits, x):
+        whole, free = total(weights), [y for y in weights if y not in orbits.values]
+        if len(free) < 2 or not all(y in orbits.limit_rules for y in weights):
+            continue
+        # The state to go is one that no other depends on, or else one that is not a population.
+        y = min(
+            free,
+            key=lambda y: (
+                any(y in orbits.upstream(z) for z in free if z != y),
+                y in vanishing(orbits.model),
+            ),
+        )
+        w = Symbol("W(t)")
+        share = (w - orbits.limit_of(whole - weights[y] * y)) / weights[y]
+        change = simplify(substitute(orbits.limit_of(orbits.change(whole)), {y: share}))
+        if orbits.inputs(change) or y in orbits.inputs(share):
+            continue
+        for level in filter(orbits.is_constant, levels(orbits.region, whole, 1, orbits.moving)):
+            if compare(whole, "=", level) in conjuncts(orbits.region):
+                return orbits.settle(y, substitute(share, {w: level}))
+        constants = without(orbits.in_the_limit.known, orbits.moving)
+        signs = [
+            compare(w, relation)
+            for relation in (">", ">=")
+            if orbits.in_the_limit.prove(compare(whole, relation), guess=True)
+        ]
+        interval = replace(orbits.at_start, known=all_of(constants, *signs[:1]))
+        rule = tidy(w + change) if orbits.is_map else change
+        if found := attractor(w, rule, interval, solve_for(change, w), is_map=orbits.is_map):
+            equation = step("At the limit points, this total W obeys the rule", rule, method="limit equation")
+            return orbits.settle(
+                y, substitute(share, {w: found[0]}), _tends(whole, found[0], equation, found[1])
+            )
+    return None
