@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum
@@ -26,6 +27,7 @@ from referee.symbolic.models import Kind, Model, State
 from referee.symbolic.terms import UNDEFINED
 
 _MOST_FAILURES = 4
+"""On one face. Beside a multiple root, or on a continuum, Newton's method rests at many points."""
 _MOST_CANDIDATES = 64
 
 
@@ -241,10 +243,11 @@ def find_cycles(model: Model, period: int, rng: np.random.Generator, starts: int
     Equilibria in closed form come first, since they need not be simple roots.
     """
     found = [exact_cycle(model, point, 1) for point in equilibria.equilibria(model)] if period == 1 else []
-    failures = 0
+    failures: Counter[bytes] = Counter()
     for orbit in rough_cycles(model, period, rng, starts) if starts else ():
-        if failures < _MOST_FAILURES or not orbit.all():
+        face = (orbit[0] == 0).tobytes()
+        if failures[face] < _MOST_FAILURES:
             found.append(certify_orbit(model, orbit))
-            failures += found[-1] is None
+            failures[face] += found[-1] is None
     kept = [cycle for cycle in distinct(found) if cycle.satisfies(closed_space(model)) is not Truth.FALSE]
     return sorted(kept, key=lambda cycle: min(map(tuple, cycle.floats)))

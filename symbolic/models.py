@@ -123,8 +123,12 @@ class Model:
 
     def on_face(self, absent: Sequence[Symbol]) -> Model:
         """Return the dynamics of the other states while these are zero. The face should be invariant."""
-        whole = self._with(dict.fromkeys(absent, S.Zero))
-        kept = [i for i, x in enumerate(self.states) if x not in absent]
+        return self.holding(dict.fromkeys(absent, S.Zero))
+
+    def holding(self, values: Mapping[Symbol, Expr]) -> Model:
+        """Return the dynamics of the other states while these are held at some values."""
+        whole = self._with(values)
+        kept = [i for i, x in enumerate(self.states) if x not in values]
         return replace(
             whole,
             states=tuple(whole.states[i] for i in kept),

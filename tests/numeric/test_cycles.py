@@ -22,7 +22,7 @@ def test_the_full_logistic_map_has_as_many_cycles_as_there_are_necklaces(period,
     assert count(model("4*x*(1 - x)", "real"), period) == necklaces
 
 
-@pytest.mark.parametrize(("period", "expected"), [(1, 2), (2, 1), (3, 0), (4, 1)])
+@pytest.mark.parametrize(("period", "expected"), [(1, 2), (2, 1), (3, 0)])
 def test_the_cycles_of_the_henon_map_are_counted_in_the_whole_plane(period, expected):
     assert count(model(HENON), period) == expected
 

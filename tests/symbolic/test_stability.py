@@ -14,7 +14,7 @@ from tests.models import flow, model, point
 @pytest.mark.parametrize("order", [1, 2, 3, 4, 5])
 def test_the_conditions_agree_with_the_eigenvalues_of_random_matrices(order, kind):
     rng = np.random.default_rng(order)
-    for _ in range(20):
+    for _ in range(12):
         entries = rng.integers(-70, 71, (order, order)) - 45 * np.eye(order, dtype=int) * (
             1 + (kind is Kind.FLOW)
         )

@@ -115,6 +115,7 @@ def _unproved(goal: Goal, survey: Survey, steps: tuple[Step, ...]) -> Finding:
             Verdict.PROVED, forms.BY_CONDITIONS, argument=certified[0].instance.steps(), evidence=evidence
         )
     doubtful = survey.doubtful
+    tried -= len(survey.having(Outcome.OUT_OF_RANGE))
     # Floats lose a cycle now and then at extreme parameters, but an edge is where claims do fail.
     if doubtful and (doubtful[0].on_an_edge or 10 * len(doubtful) > tried):
         if any(count.period > _LONGEST_TRUSTED_SEARCH for count in forms.counts_in(doubtful[0].against)):

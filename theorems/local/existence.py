@@ -27,7 +27,11 @@ from referee.theorems.verdicts import Finding, Step, Verdict
 from referee.theorems.wording import step
 
 _OUTER_CHOICES = 8
-_INNER_CHOICES = 48
+_INNER_CHOICES = 32
+
+
+def _listed(point: Point) -> str:
+    return ", ".join(f"{x} = {value}" for x, value in point.witness().items())
 
 
 def _split(goal: Goal) -> tuple[Goal, Statement]:
@@ -64,14 +68,10 @@ def _no_choice(goal: Goal, model: Model, point: Point, counter: Counter) -> tupl
     return steps if done else None
 
 
-def _find(goal: Goal, model: Model, point: Point, counter: Counter) -> Instance | None:
+def _find(goal: Goal, model: Model, point: Point, counter: Counter, effort: Effort) -> Instance | None:
     inner, fixed = _fixing(goal, model, point.exact)
-    tried = [
-        Instance(fixed, choice, counter)
-        for choice, _ in candidates(inner, fixed, TRUE, _INNER_CHOICES, counter)
-    ]
-    for effort, instance in itertools.product((Effort.SEARCH, Effort.EXCLUSION), tried):
-        if instance.settle(inner.admissible, effort) == TRUE:
+    for choice, _ in candidates(inner, fixed, TRUE, _INNER_CHOICES, counter):
+        if (instance := Instance(fixed, choice, counter)).settle(inner.admissible, effort) == TRUE:
             cross_check(instance, 1)
             return instance
     return None
@@ -102,9 +102,8 @@ def decide_choice(goal: Goal, model: Model, counter: Counter) -> Finding:
     for point, _ in itertools.islice(
         candidates(outer, model, TRUE, _OUTER_CHOICES, counter), 3 * _OUTER_CHOICES
     ):
-        if instance := _find(goal, model, point, counter):
-            found.append(instance)
-        elif steps := _no_choice(goal, model, point, counter):
+        instance = _find(goal, model, point, counter, Effort.SEARCH)
+        if not instance and (steps := _no_choice(goal, model, point, counter)):
             witness = point.witness()
             return Finding(
                 Verdict.REFUTED,
@@ -113,17 +112,14 @@ def decide_choice(goal: Goal, model: Model, counter: Counter) -> Finding:
                 argument=steps,
                 certificate={"kind": "no choice", **save_point(point)},
             )
-        else:
-            where = "".join(f", {x} = {value}" for x, value in point.witness().items())
-            return Finding(
-                Verdict.UNDECIDED,
-                "search for a choice",
-                reason=f"no choice was certified{where and ' at' + where[1:]}",
-            )
+        instance = instance or _find(goal, model, point, counter, Effort.EXCLUSION)
+        if instance is None:
+            where = f" at {_listed(point)}" * bool(point.exact)
+            return Finding(Verdict.UNDECIDED, "search", reason=f"no choice was certified{where}")
+        found.append(instance)
     if not found:
         return Finding(Verdict.UNDECIDED, "none", reason="no case that meets the hypotheses was found")
-    chosen = ", ".join(f"{x} = {value}" for x, value in found[0].point.witness().items())
-    argument = (step(f"Choose {chosen}.", None, *found[0].steps()),)
+    argument = (step(f"Choose {_listed(found[0].point)}.", None, *found[0].steps()),)
     if set(pinned(outer.hypotheses)) >= set(outer.domains):
         return Finding(Verdict.PROVED, "a certified choice", argument=argument)
     evidence = (f"A choice was certified in each of {len(found)} exact cases of the other symbols.",)

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from sympy import Expr, Symbol
 
 from referee.symbolic import equilibria
-from referee.symbolic.calculus import continuous, smooth
+from referee.symbolic.calculus import continuous, defined, smooth
 from referee.symbolic.local_tests import total
 from referee.symbolic.logic import Statement, all_of, at, compare
 from referee.symbolic.models import Model, State
-from referee.symbolic.terms import substitute
+from referee.symbolic.terms import substitute, symbols_in
 from referee.theorems.proving import Prover
 from referee.theorems.verdicts import Step
 
@@ -45,6 +45,20 @@ class Family:
     def apart(self, first: State, second: State, period: int) -> Statement:
         """Return the condition that two periodic points lie on different orbits."""
         return all_of(*(equilibria.differ(first, state) for state in self.model.orbit(second, period)))
+
+    @cached_property
+    def leader(self) -> ScalarFamily | None:
+        """The family of a state whose rule is independent of the others, if there is one."""
+        model = self.model
+        for x, rule, domain in zip(model.states, model.rules, model.domains, strict=True):
+            if model.is_box and len(model.states) > 1 and symbols_in(rule).intersection(model.states) <= {x}:
+                alone = replace(model, states=(x,), rules=(rule,), domains=(domain,), defined=defined(rule))
+                return ScalarFamily(alone, self.given, self.prover)
+        return None
+
+    def fibre(self, x: Symbol, value: Expr) -> Family:
+        """Return the family of the other states while one rests at a value."""
+        return family_of(self.model.holding({x: value}), self.given, self.prover, self.hints)
 
 
 class ScalarFamily(Family):

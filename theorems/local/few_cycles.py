@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import itertools
 
+from sympy import divisors
+
 from referee.symbolic import equilibria
 from referee.symbolic.calculus import defined, smooth
-from referee.symbolic.logic import all_of, compare
+from referee.symbolic.logic import FALSE, all_of, any_of, compare
 from referee.symbolic.models import Kind
 from referee.symbolic.terms import derivative, size
 from referee.theorems.local.family import Family, ScalarFamily
@@ -111,6 +113,32 @@ def by_sharkovsky(family: ScalarFamily, period: int, most: int) -> Step | None:
     return proof and step("By Sharkovsky's theorem, a map with no 2-cycle has no longer one.", None, proof)
 
 
+def by_fibres(family: Family, period: int, most: int) -> Step | None:
+    """If one state moves by itself and has no cycles, it rests on each cycle of the whole model."""
+    leader = family.leader
+    if leader is None or not leader.fixed_points:
+        return None
+    x, rests = leader.x, [p for p in leader.fixed_points if leader.lies_inside([p]) != FALSE]
+    steps = [leader.shows(any_of(*(compare(x, "=", p) for p in rests)), leader.is_cycle([x], 1))]
+    if steps[0]:
+        steps += [at_most(leader, divisor, 0) for divisor in divisors(period)[1:]]
+    left = most
+    for value in rests if all(steps) else ():
+        fibre = family.fibre(x, value)
+        # The first fibre that cannot be shown to be empty is allowed all the cycles.
+        proof = at_most(fibre, period, 0)
+        if not proof and left:
+            proof, left = at_most(fibre, period, left), 0
+        steps.append(
+            proof and step("The cycles of the other states are counted at", compare(x, "=", value), proof)
+        )
+    if not all(steps):
+        return None
+    return step(
+        f"The state {x} moves by itself, and is at rest on every such orbit.", None, *filter(None, steps)
+    )
+
+
 def at_most(family: Family, period: int, most: int) -> Step | None:
     """Prove that there are at most so many orbits of a least period within the domains."""
     if isinstance(family, ScalarFamily):
@@ -118,4 +146,4 @@ def at_most(family: Family, period: int, most: int) -> Step | None:
         for criterion in (by_monotone_drift, *(for_maps if family.model.kind is Kind.MAP else ())):
             if proof := criterion(family, period, most):
                 return proof
-    return by_equations(family, period, most)
+    return by_fibres(family, period, most) or by_equations(family, period, most)

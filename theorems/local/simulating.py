@@ -101,7 +101,7 @@ def _is_linear(cycle: Cycle, radius: float, tolerance: float) -> bool:
 def simulate(model: Model, values: Mapping[Symbol, Expr], cycle: Cycle) -> bool:
     """Check that nearby orbits do what a cycle's multipliers say, or raise `Inconsistency`.
 
-    Return False, with nothing checked, if the cycle is too near a threshold, or its scales do not suit floats.
+    Return False, with nothing checked, if the cycle is too near a threshold or its scales defeat floats.
     """
     if cycle.monodromy is None or cycle.type is Stability.UNKNOWN:
         return False

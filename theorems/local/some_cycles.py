@@ -127,9 +127,27 @@ def by_change_of_sign(family: ScalarFamily, period: int) -> Step | None:
     return None
 
 
+def by_a_fibre(family: Family, period: int, least: int) -> Step | None:
+    """If one state moves by itself, the cycles of the others at one of its equilibria are the model's too."""
+    if (leader := family.leader) is None:
+        return None
+    for value in leader.fixed_points:
+        rests = leader.shows(all_of(defined(value), leader.is_cycle([value], 1)))
+        if rests and (proof := at_least(family.fibre(leader.x, value), period, least)):
+            return step(
+                "The other states have the cycles at the equilibrium",
+                compare(leader.x, "=", value),
+                rests,
+                proof,
+            )
+    return None
+
+
 def at_least(family: Family, period: int, least: int, only_stable: bool = False) -> Step | None:
     """Prove that there are at least so many orbits of a least period within the domains."""
-    proof = by_closed_forms(family, period, least, only_stable)
-    if not proof and isinstance(family, ScalarFamily) and least == 1 and period <= 2 and not only_stable:
+    if only_stable:
+        return by_closed_forms(family, period, least, only_stable)
+    proof = by_a_fibre(family, period, least) or by_closed_forms(family, period, least, only_stable)
+    if not proof and isinstance(family, ScalarFamily) and least == 1 and period <= 2:
         return by_change_of_sign(family, period)
     return proof

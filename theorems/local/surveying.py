@@ -6,12 +6,14 @@ import collections
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import Enum
+from functools import cached_property
 
 from referee.numeric import floats
 from referee.numeric.points import Point
 from referee.symbolic.goals import Goal
 from referee.symbolic.logic import FALSE, TRUE, Statement, Truth, all_of, atoms, negate
 from referee.symbolic.models import Model
+from referee.symbolic.terms import subterms, symbols_in
 from referee.theorems.local import forms, simulating
 from referee.theorems.local.choosing import choices
 from referee.theorems.local.counting import Counter, Effort
@@ -20,7 +22,7 @@ from referee.theorems.local.instances import Instance
 _MOST_PURSUED = 3
 """Cases that look like counterexamples, on which the costliest certificates are tried."""
 _MOST_GUESSED = 12
-_MOST_EXCLUSIONS = 24
+_MOST_EXCLUSIONS = 40
 _MOST_SIMULATED = 6
 
 
@@ -28,7 +30,8 @@ class Outcome(Enum):
     CERTIFIED = "certified"
     APPARENT = "borne out by Newton's method or by simulation, without a certificate"
     UNSETTLED = "not settled"
-    DOUBTFUL = "seemingly against the claim, without a certificate"
+    DOUBTFUL = "in which the search did not bear it out, without a certificate either way"
+    OUT_OF_RANGE = "beyond the reach of a search in floats"
     REFUTED = "certified against the claim"
 
 
@@ -40,10 +43,20 @@ class Case:
     """What remains to be shown for it to be a counterexample."""
     guess: Truth = Truth.UNKNOWN
 
+    @cached_property
+    def is_extreme(self) -> bool:
+        """Whether the rules hold so extreme a constant that a search which finds nothing means little."""
+        constants = [
+            part for part in subterms(*self.instance.model.rules) if part != 0 and not symbols_in(part)
+        ]
+        return not all(1e-9 < abs(value) < 1e9 for value in floats.evaluate(constants, {}))
+
     @property
     def outcome(self) -> Outcome:
         if self.against in (TRUE, FALSE):
             return Outcome.REFUTED if self.against == TRUE else Outcome.CERTIFIED
+        if self.guess is Truth.TRUE and self.is_extreme:
+            return Outcome.OUT_OF_RANGE
         return {Truth.TRUE: Outcome.DOUBTFUL, Truth.FALSE: Outcome.APPARENT}.get(
             self.guess, Outcome.UNSETTLED
         )
@@ -122,7 +135,10 @@ class Survey:
     def pursue(self) -> None:
         """Spend more on the cases that look like counterexamples, then on a share of the open ones."""
         open_cases = self.having(Outcome.APPARENT, Outcome.UNSETTLED)
-        plan = [(case, Effort.CRITERIA) for case in self.doubtful[:_MOST_PURSUED]]
+        plan = [
+            (case, Effort.CRITERIA)
+            for case in (self.doubtful or self.having(Outcome.OUT_OF_RANGE)[:1])[:_MOST_PURSUED]
+        ]
         plan += [(case, Effort.EXCLUSION) for case in open_cases[:: 1 + len(open_cases) // _MOST_EXCLUSIONS]]
         for case, effort in plan:
             case.settle(effort)

@@ -66,3 +66,23 @@ def test_a_two_cycle_by_a_change_of_sign(rules, domain, given, holds):
 )
 def test_two_cycles_in_closed_form(given, least, only_stable, holds):
     assert bool(some_cycles.by_closed_forms(family("x^2 - r", given=given), 2, least, only_stable)) is holds
+
+
+@pytest.mark.parametrize(
+    ("rules", "most", "holds"),
+    [
+        ("x/2; y^3 + x", 0, True),
+        ("-x; y/2", 0, False),
+        ("x^2; -y^3", 1, False),
+        ("x/2; x - y^3", 1, True),
+        ("x + x*sin(x)/99; x*(1 - y)", 0, False),
+    ],
+    ids=["none", "the leader has cycles", "two fibres have one", "one", "an equilibrium with no closed form"],
+)
+def test_cycles_are_counted_fibre_by_fibre(rules, most, holds):
+    assert bool(few_cycles.by_fibres(family(rules), 2, most)) is holds
+
+
+@pytest.mark.parametrize(("domain", "holds"), [("[-2, 2]", True), ("[-2, 1]", False)])
+def test_a_fibre_counts_only_within_the_domain(domain, holds):
+    assert bool(some_cycles.by_a_fibre(family("x/2 + 1; y^2 - 1", domain), 2, 1)) is holds

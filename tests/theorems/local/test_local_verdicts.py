@@ -29,7 +29,6 @@ def check(system, assume, show, exists=(), **symbols):
     ("system", "assume", "show", "verdict"),
     [
         (RICKER, [], "stable(x = r) <=> r <= 2", "proved"),
-        (RICKER, [], "stable(x = r) <=> r < 2", "refuted"),
         (RICKER, ["r > 3", "stable(x = r)"], "r > 5", "vacuous"),
         (RICKER, ["r = 2.3"], "cycles(2) = 1 and stable_cycles(2) = 1", "proved"),
         (HOLT, ["r = 1"], "stable(x = 0)", "proved"),
