@@ -124,9 +124,9 @@ def _centre_test(name: str, model: Model, point: State, pivot: int, order: int) 
 def _line_test(model: Model, point: State) -> LocalTest:
     """An equilibrium on a line of equilibria attracts none of the others."""
     indices = range(len(point))
-    directions = [{i: 1} for i in indices] + [
-        {i: 1, j: s} for i in indices for j in range(i) for s in (1, -1)
-    ]
+    directions = [{i: 1} for i in indices]
+    if len(point) <= _MOST_STATES_ON_BOUNDARY:
+        directions += [{i: 1, j: sign} for i in indices for j in range(i) for sign in (1, -1)]
     options = []
     for direction in directions:
         along = substitution(model.at([point[i] + direction.get(i, 0) * DISTANCE for i in indices]))
