@@ -21,8 +21,8 @@ from referee.symbolic.models import Kind, Model, running
 from referee.symbolic.terms import ordered, substitution, symbols_in
 
 _GUARD_DIGITS = 10
-_MOST_IN_MPMATH = 500_000
-"""The operations of an orbit beyond which floats are used, unless digits are asked for."""
+_MOST_IN_MPMATH, _LARGE_MAP = 500_000, 2000
+"""The operations of an orbit, and of one step, beyond which floats are used, unless digits are asked for."""
 _MOST_WORK, _COST_OF_MPMATH = 10**9, 20
 _UNTIL = {Kind.MAP: 2000, Kind.FLOW: 200}
 _LATE_STEPS = 128
@@ -39,10 +39,11 @@ def trace(
     model: Model, run: Mapping[Symbol, Expr], terms: Sequence[Expr], times: Array, digits: int = 0
 ) -> list[list[Real]]:
     """Return the values of each term at the times, which must increase."""
-    work = times[-1] * len(compile_terms(model.rules).operations)
+    operations = len(compile_terms(model.rules).operations)
+    work = times[-1] * operations
     if model.kind is Kind.MAP and work * (_COST_OF_MPMATH if digits else 1) > _MOST_WORK:
         raise InputError("this orbit takes too many operations", hint="Follow it for fewer steps.")
-    if model.kind is Kind.MAP and not digits and work > _MOST_IN_MPMATH:
+    if model.kind is Kind.MAP and not digits and (work > _MOST_IN_MPMATH or operations > _LARGE_MAP):
         states = _float_history(model, run, times)
     else:
         states = history(model, run, times.tolist(), max(digits, FLOAT_DIGITS))

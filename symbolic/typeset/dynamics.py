@@ -26,6 +26,12 @@ def _next(setter: Setter, node: Node) -> Piece:
     return _at_time(setter, f, f"t + {setter.listed(count) or 1}")
 
 
+def _after(setter: Setter, node: Node) -> Piece:
+    f, count = node.children
+    steps = setter.bare(count).latex
+    return _at_time(setter, f, steps) if setter.is_state(f) else evaluated(setter.bare(f), f"t = {steps}")
+
+
 def _long_run(sign: str) -> Rule:
     return lambda setter, node: operator(
         sign, r"t \to \infty", replace(setter, moment="t").bare(node.children[0])
@@ -95,5 +101,6 @@ FORMS: dict[str, Rule] = {
     "stable_cycle": _point_that("is on a locally asymptotically stable cycle of least period"),
     "cycles": _count(""),
     "stable_cycles": _count("stable "),
+    "after": _after,
     "monodromy": pattern("J^{(#)}", Hold.FACTOR),
 }

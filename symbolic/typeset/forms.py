@@ -106,6 +106,15 @@ def _quantified(words: str) -> Rule:
     return rule
 
 
+def _minimises(setter: Setter, node: Node) -> Piece:
+    f, *given = node.children
+    variables, point = (setter.listed([equation.children[i] for equation in given]) for i in (0, 1))
+    return Piece(
+        rf"{point} \text{{ minimises }} {setter.bare(f).latex} \text{{ over }} {variables} \ge 0",
+        Hold.SENTENCE,
+    )
+
+
 def _matrix(setter: Setter, node: Node) -> Piece:
     entry = bracketed(setter.bare(node.children[0]).latex)
     return Piece(f"{entry}_{{{setter.listed(node.children[1:])}}}", Hold.FACTOR)
@@ -151,6 +160,7 @@ FORMS: dict[str, Rule] = {
     "smallest": _over_index(r"\min"),
     "all": _quantified("for all"),
     "any": _quantified("for some"),
+    "minimises": _minimises,
     "matrix": _matrix,
     "entry": _entry,
     "charpoly": _charpoly,

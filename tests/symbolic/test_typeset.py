@@ -47,6 +47,8 @@ show = "x > 0"
         ("lim(x) = r", r"\lim_{t \to \infty} x(t) = r"),
         ("always(next(x) <= r*initial(x))", r"x(t + 1) \le r x(0) \text{ for all } t \ge 0"),
         ("diff(x)", r"\mathrm{diff}(x)"),
+        ("after(x, 5) < after(2*x, 9)", r"x(5) < \left. 2 x \right\rvert_{t = 9}"),
+        ("minimises(H, f[j] = g[j])", r"g_{j} \text{ minimises } H \text{ over } f_{j} \ge 0"),
         ("rate(x)", r"\mathrm{rate}(x)"),
     ],
 )
