@@ -14,7 +14,7 @@ _GREEK = (
 )
 _LETTERS = {name: "\\" + name for name in _GREEK.split()} | {"eps": r"\varepsilon", "inf": r"\infty"}
 _ACCENTS = ("bar", "hat", "tilde")
-_MARKS = {"star": r"\ast", "prime": r"\prime", "plus": "+", "minus": "-"}
+_MARKS = {"star": r"\ast", "prime": r"\prime", "plus": "+", "minus": "-", "sq": "2"}
 _STANDARD = "log ln sin cos tan sinh cosh tanh arctan min max det lim liminf limsup"
 _FUNCTIONS = {name: "\\" + name for name in _STANDARD.split()} | {"atan": r"\arctan", "trace": r"\mathrm{tr}"}
 _TALL = re.compile(r"\\(frac|sum|prod|lim|begin|left)")
