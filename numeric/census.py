@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from flint import arb
+from flint import arb, arb_mat
 from sympy import Expr, S, Symbol, divisors
 
 from referee.numeric import balls, intervals, tails
@@ -22,7 +22,7 @@ from referee.numeric.roots import System
 from referee.symbolic import equilibria
 from referee.symbolic.logic import FALSE, Statement, Truth, all_of, at, atoms, compare, judge
 from referee.symbolic.models import Model
-from referee.symbolic.terms import INFINITIES, UNDEFINED, Abs, substitution
+from referee.symbolic.terms import INFINITIES, UNDEFINED, Abs, Branching, contains, substitution
 
 BOXES = 40_000
 _BITS = 128
@@ -94,6 +94,8 @@ class _Exclusion:
         self.face = conditioned_face(model, absent)
         self.equations = equilibria.balance(self.face, period)
         self.system = System(self.equations, self.face.states)
+        is_smooth = not any(contains(rule, Branching) for rule in self.face.rules)
+        self.step = System(self.face.rules, self.face.states) if period > 2 and is_smooth else None
         self.zones: list[list[arb]] = []
         self.boxes = 0
 
@@ -168,11 +170,25 @@ class _Exclusion:
                 pending += [(part, depth + 1) for part in self._remainder(box, depth)]
         return True
 
+    def _misses_itself(self, cover: Sequence[arb]) -> bool:
+        """Follow a box by the mean value theorem, whose excess width does not multiply from step to step."""
+        if self.step is None:
+            return False
+        image = list(cover)
+        for _ in range(self.period):
+            centre = [value.mid() for value in image]
+            offsets = arb_mat(len(image), 1, [value - c for value, c in zip(image, centre, strict=True)])
+            plain = self.step.residual(image).entries()
+            image = (self.step.residual(centre) + self.step.jacobian(image) * offsets).entries()
+            if not all(value.is_finite() for value in (*plain, *image)):
+                return False
+        return not all(a.overlaps(b) for a, b in zip(image, cover, strict=True))
+
     def _remainder(self, box: Sides, depth: int) -> list[list[Interval]]:
         """Return smaller boxes that hold every unknown root of this one."""
         if all(side.is_bounded for side in box):
             cover = [side.ball for side in box]
-            if any(_within(cover, zone) for zone in self.zones):
+            if any(_within(cover, zone) for zone in self.zones) or self._misses_itself(cover):
                 return []
             if image := self.system.krawczyk(cover):
                 box = [side.meet(Interval.of(value)) for side, value in zip(box, image, strict=True)]

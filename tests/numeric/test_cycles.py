@@ -105,3 +105,7 @@ def test_the_lyapunov_coefficient_has_the_known_sign(system, where, sign):
 )
 def test_the_lyapunov_coefficient_is_declined(system):
     assert lyapunov_coefficient(system, point("0; 0; 0")[: len(system.states)]) is None
+
+
+def test_a_long_period_is_excluded_between_two_doublings():
+    assert count(model("x*exp(2.6 - x)", "(0, oo)"), 8) == 0

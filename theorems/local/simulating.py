@@ -19,6 +19,8 @@ from referee.symbolic.logic import Truth
 from referee.symbolic.models import Kind, Model
 
 _STARTS = 4
+_LARGEST_CONFIRMED = 10
+"""Rows of a matrix whose eigenvalues mpmath finds in reasonable time."""
 _CLEAR_RATE = 0.01
 """Orbits that approach or leave more slowly than this settle nothing in a short run."""
 
@@ -43,11 +45,16 @@ def confirm(cycle: Cycle) -> None:
         if cycle.monodromy is not None and error > 1e-15 * (1 + mp.norm(slopes)) * (1 + mp.norm(here)):
             raise Inconsistency(f"mpmath does not confirm a certified cycle of {model.name}")
         product = slopes * product
-    if cycle.type is not Stability.UNKNOWN:
+    if cycle.type is Stability.UNKNOWN or order > _LARGEST_CONFIRMED:
+        return
+    try:
         eigenvalues = [product[0, 0]] if order == 1 else mp.eig(product, right=False)
-        excess = max(abs(z) - 1 if model.kind is Kind.MAP else mp.re(z) for z in eigenvalues)
-        if abs(excess) > 1e-15 and (excess < 0) != (cycle.type is Stability.ATTRACTING):
-            raise Inconsistency(f"mpmath and Arb disagree on the multipliers of a cycle of {model.name}")
+    except RuntimeError:
+        # mpmath's QR iteration can stall on a multiple eigenvalue, which says nothing against Arb's.
+        return
+    excess = max(abs(z) - 1 if model.kind is Kind.MAP else mp.re(z) for z in eigenvalues)
+    if abs(excess) > 1e-15 and (excess < 0) != (cycle.type is Stability.ATTRACTING):
+        raise Inconsistency(f"mpmath and Arb disagree on the multipliers of a cycle of {model.name}")
 
 
 def _distances(

@@ -119,7 +119,8 @@ class Survey:
             case.guess = instance.seems(case.against)
         if case.outcome is Outcome.DOUBTFUL:
             case.settle(Effort.EXCLUSION)
-        self.simulated += cross_check(instance, _MOST_SIMULATED - self.simulated)
+        if self.simulated < _MOST_SIMULATED or case.outcome is Outcome.REFUTED:
+            self.simulated += cross_check(instance, _MOST_SIMULATED - self.simulated)
         self.cases.append(case)
 
     def search(self, count: int) -> None:
