@@ -26,7 +26,7 @@ def test_the_conditions_agree_with_the_eigenvalues_of_random_matrices(order, kin
 
 
 def test_a_large_triangular_matrix_needs_no_determinant():
-    matrix = ImmutableMatrix(12, 12, lambda i, j: Rational(1, 2) if i == j else 7 * int(i > j))
+    matrix = ImmutableMatrix(12, 12, lambda i, j: Rational(1, 2) if i == j else 7 if i > j else 0)
     assert linearly_stable(matrix, Kind.MAP) == TRUE
 
 
