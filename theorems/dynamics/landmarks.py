@@ -32,6 +32,8 @@ from referee.theorems.dynamics.starts import count_of
 from referee.theorems.verdicts import Finding
 
 _MOST_FACES, _ATTEMPTS, _DIRECTIONS = 16, 4, 8
+_MANY_STATES = 12
+"""With more, only the interior and the smallest face are searched. Simulation leads to the others."""
 _NEARBY = 1e-5
 
 
@@ -178,6 +180,6 @@ def search(
 ) -> Iterator[Finding | None]:
     model = question.model
     for cloud, period in itertools.product(filter(count_of, clouds), periods if model.autonomous else ()):
-        for absent in faces(model)[:_MOST_FACES]:
+        for absent in faces(model)[: _MOST_FACES if len(model.states) <= _MANY_STATES else 2]:
             for lead in _leads(question, cloud, _guesses(model, cloud, absent, period, rng), rng):
                 yield _follow_up(question, lead, rng)

@@ -52,9 +52,10 @@ class Question:
         """What a counterexample must meet."""
         return all_of(self.allowed, self.premise, negate(self.conclusion))
 
-    @property
+    @cached_property
     def parameters(self) -> tuple[Symbol, ...]:
-        return tuple(x for x in self.symbols if x not in self.model.states)
+        states = set(self.model.states)
+        return tuple(x for x in self.symbols if x not in states)
 
     @property
     def uniform(self) -> list[Form]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 
 from sympy import Expr, ImmutableMatrix, S, Symbol
 
@@ -122,13 +123,18 @@ def _frozen(symbol: Symbol) -> Symbol:
     return Symbol(f"{symbol.name}@initial")
 
 
+@lru_cache(maxsize=16)
+def _set_running(states: tuple[Symbol, ...], time: Symbol) -> dict[Expr, Expr]:
+    return {x: running(x) for x in (*states, time)} | {_frozen(x): x for x in states}
+
+
 def _along_orbit(lowering: Lowering, node: Node, formula: Node) -> tuple[Value, Statement]:
     """Read a formula in which the states and the time move, except inside `initial`."""
     model, mentioned = model_of(lowering, node), lowering.mentions_time
     with lowering.meaning({"@orbit": S.One}):
         value, needs = _at_present(lowering, formula)
     lowering.mentions_time = mentioned
-    renamed = {x: running(x) for x in (*model.states, model.time)} | {_frozen(x): x for x in model.states}
+    renamed = _set_running(model.states, model.time)
     return map_value(value, substitution(renamed)), at(needs, renamed)
 
 
