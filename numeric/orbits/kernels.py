@@ -23,7 +23,7 @@ _BLOCK, _VECTOR = numba.float64[:, ::1], numba.float64[::1]
 _SMALL_PROGRAM = 400
 
 
-def _compile(emit: Callable[..., None], *types: Any) -> Callable[..., None]:
+def compile_function(emit: Callable[..., None], *types: Any) -> Callable[..., None]:
     """Make a function of three arguments from the code that `emit(builder, *arguments)` writes.
 
     An array reaches `emit` as Numba's record of its data and shape.
@@ -46,7 +46,7 @@ def _compile(emit: Callable[..., None], *types: Any) -> Callable[..., None]:
 
 
 @dataclass(frozen=True)
-class _Rows:
+class Rows:
     """Consecutive vectors in memory."""
 
     lanes: Lanes
@@ -64,7 +64,7 @@ class _Rows:
         self.lanes.builder.store(value, self._address(row), align=8)
 
 
-def _everywhere(lanes: Lanes, scalar: Any) -> Vector:
+def everywhere(lanes: Lanes, scalar: Any) -> Vector:
     single = lanes.builder.insert_element(lanes.undefined(), scalar, cgutils.int32_t(0))
     return lanes.builder.shuffle_vector(single, single, ir.VectorType(cgutils.int32_t, lanes.width)(None))
 
@@ -83,7 +83,7 @@ class MapKernel:
         self._watched = len(program.outputs) - states
         # One step of a small map is a single chain of operations. Several vectors at once fill its waits.
         self._width = 32 if len(program.operations) <= _SMALL_PROGRAM and not wide else 8
-        self._run = _compile(self._emit, _BLOCK, numba.float64, numba.intp)
+        self._run = compile_function(self._emit, _BLOCK, numba.float64, numba.intp)
 
     def __call__(self, states: Array, constants: Array, time: float, steps: int) -> tuple[Array, Window]:
         """Return the states after so many steps, and the window before them. Columns are orbits."""
@@ -103,10 +103,10 @@ class MapKernel:
         count, length = cgutils.unpack_tuple(builder, blocks.shape)
         cells = [cgutils.alloca_once(builder, lanes.floats) for _ in range(changing + 1)]
         with cgutils.for_range(builder, count) as block:
-            rows = _Rows(lanes, builder.gep(blocks.data, [builder.mul(block.index, length)]))
+            rows = Rows(lanes, builder.gep(blocks.data, [builder.mul(block.index, length)]))
             constants = [rows[changing + i] for i in range(self._constants)]
             for value, cell in zip(
-                [*(rows[i] for i in range(changing)), _everywhere(lanes, time)], cells, strict=True
+                [*(rows[i] for i in range(changing)), everywhere(lanes, time)], cells, strict=True
             ):
                 builder.store(value, cell)
             with cgutils.for_range(builder, steps):
@@ -131,19 +131,9 @@ class MapKernel:
         else:
             vectors = Evaluator(self._program, lanes)([now, *carried[:n], *constants])
             states, values = vectors[:n], vectors[n:]
-        k = self._watched
-        low = [lanes.where(v, "<", old, v, old) for v, old in zip(values, statistics[:k], strict=True)]
-        high = [
-            lanes.where(v, ">", old, v, old) for v, old in zip(values, statistics[k : 2 * k], strict=True)
-        ]
-        # The comparisons above pass over a nan. The sum keeps it.
-        total = [lanes.add(v, old) for v, old in zip(values, statistics[2 * k :], strict=True)]
+        updated = (lanes.watch(value, *statistics[i :: len(values)]) for i, value in enumerate(values))
+        low, high, total = zip(*updated, strict=True)
         return [*states, *low, *high, *total, lanes.shift(now, 1)]
-
-
-@lru_cache(maxsize=64)
-def map_kernel(program: Program, states: int, *, wide: bool) -> MapKernel:
-    return MapKernel(program, states, wide=wide)
 
 
 @lru_cache(maxsize=64)
@@ -157,13 +147,13 @@ def flow_kernel(program: Program) -> Callable[[Array, float, Array], Array]:
 
     def emit(builder: ir.IRBuilder, states: Any, time: Any, scratch: Any) -> None:
         lanes = Lanes(builder, 1)
-        given, room = _Rows(lanes, states.data), _Rows(lanes, scratch.data)
+        given, room = Rows(lanes, states.data), Rows(lanes, scratch.data)
         constants = [room[i] for i in range(n, len(program.inputs) - 1)]
-        inputs = [_everywhere(lanes, time), *(given[i] for i in range(n)), *constants]
+        inputs = [everywhere(lanes, time), *(given[i] for i in range(n)), *constants]
         for i, slope in enumerate(Evaluator(program, lanes)(inputs)):
             room[i] = slope
 
-    fill = _compile(emit, _VECTOR, numba.float64, _VECTOR)
+    fill = compile_function(emit, _VECTOR, numba.float64, _VECTOR)
 
     def slopes(states: Array, time: float, scratch: Array) -> Array:
         fill(states, time, scratch)
@@ -174,4 +164,4 @@ def flow_kernel(program: Program) -> Callable[[Array, float, Array], Array]:
 
 def warm_up() -> None:
     """Pay for Numba's first compilation now, so that processes forked from this one need not."""
-    _compile(lambda *_: None, _VECTOR, numba.float64, _VECTOR)
+    compile_function(lambda *_: None, _VECTOR, numba.float64, _VECTOR)

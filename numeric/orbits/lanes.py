@@ -70,6 +70,11 @@ class Lanes:
     def subtract(self, a: Vector, b: Vector) -> Vector:
         return self.builder.fsub(a, b, flags=_FUSED)
 
+    def watch(self, value: Vector, low: Vector, high: Vector, total: Vector) -> Sequence[Vector]:
+        """Update running statistics. The comparisons pass over a nan, and the sum keeps it."""
+        least, most = self.where(value, "<", low, value, low), self.where(value, ">", high, value, high)
+        return least, most, self.add(total, value)
+
     def _polynomial(self, coefficients: Sequence[float], x: Vector) -> Vector:
         result = self.constant(coefficients[-1])
         for coefficient in coefficients[-2::-1]:

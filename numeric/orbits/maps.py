@@ -4,19 +4,29 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from copy import copy
+from functools import lru_cache
 
 import numpy as np
 from sympy import Expr, Symbol
 
 from referee.numeric.floats import Array
-from referee.numeric.orbits.kernels import map_kernel
+from referee.numeric.orbits.interpreter import MapInterpreter
+from referee.numeric.orbits.kernels import MapKernel
 from referee.numeric.orbits.watching import along_orbit
 from referee.numeric.orbits.windows import NUDGE, ORDINARY_EXPONENT, Indices, Mask, Window, squeeze
-from referee.numeric.programs import compile_terms
+from referee.numeric.programs import Program, compile_terms
 from referee.symbolic.models import Model
 
 _WIDE_COST = 6
 """How many ordinary steps take as long as one in logarithms."""
+_LONGEST_COMPILED = {False: 1500, True: 300}
+"""The most operations that are compiled, in floats and in logarithms. Compiling time outgrows their number."""
+
+
+@lru_cache(maxsize=64)
+def map_kernel(program: Program, states: int, *, wide: bool) -> MapKernel | MapInterpreter:
+    kind = MapKernel if len(program.operations) <= _LONGEST_COMPILED[wide] else MapInterpreter
+    return kind(program, states, wide=wide)
 
 
 class MapEnsemble:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from referee.numeric.orbits.lanes import LN2, Lanes, Vector
 from referee.numeric.orbits.windows import FARTHEST_EXPONENT, ORDINARY_EXPONENT
 
-_ZERO_EXPONENT = -(2.0**200)
+ZERO_EXPONENT = -(2.0**200)
 _LARGEST_ARGUMENT = 2.0**44
 """Beyond this, rounding in the argument leaves `exp` with hardly a correct digit."""
 
@@ -37,7 +37,7 @@ class Wide:
         size = v.abs(mantissa)
         # The sum turns an infinite mantissa into nan, and keeps a nan.
         m = v.add(v.where(size, ">", 0, m, mantissa), v.scale(mantissa, 0))
-        return Scaled(m, v.where(size, ">", 0, e, v.constant(_ZERO_EXPONENT)))
+        return Scaled(m, v.where(size, ">", 0, e, v.constant(ZERO_EXPONENT)))
 
     def stored(self, a: Scaled) -> Scaled:
         """Return a state in the form in which it is carried to the next step."""

@@ -33,7 +33,7 @@ from referee.theorems.verdicts import Finding
 
 _MOST_FACES, _ATTEMPTS, _DIRECTIONS = 16, 4, 8
 _MANY_STATES = 12
-"""With more, only the interior and the smallest face are searched. Simulation leads to the others."""
+"""With more there are too many faces to search, and only simulation leads to a cycle."""
 _NEARBY = 1e-5
 
 
@@ -179,7 +179,9 @@ def search(
     question: Question, clouds: Sequence[Cloud], periods: Sequence[int], rng: np.random.Generator
 ) -> Iterator[Finding | None]:
     model = question.model
-    for cloud, period in itertools.product(filter(count_of, clouds), periods if model.autonomous else ()):
-        for absent in faces(model)[: _MOST_FACES if len(model.states) <= _MANY_STATES else 2]:
+    if not model.autonomous or len(model.states) > _MANY_STATES:
+        return
+    for cloud, period in itertools.product(filter(count_of, clouds), periods):
+        for absent in faces(model)[:_MOST_FACES]:
             for lead in _leads(question, cloud, _guesses(model, cloud, absent, period, rng), rng):
                 yield _follow_up(question, lead, rng)

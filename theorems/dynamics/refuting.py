@@ -93,6 +93,8 @@ def refute_directly(
 def refute_finitely(simulation: Simulation) -> Finding | None:
     """Follow in balls the orbits that seemed to break an `always`."""
     question = simulation.question
+    if not finite.broken_forms(question):
+        return None
     return _first(
         lambda: (finite.check(question, values, {}) for values in simplest_against(simulation, 2 * _TRACED))
     )

@@ -23,6 +23,8 @@ Values = dict[Symbol, Expr]
 
 _FINENESS = (0, 2, 3, 5, 7, 10, 30)
 """How many of a float's simplest neighbours are passed over, at each attempt."""
+_MOST_SYMBOLS = 40
+"""With more, all are rounded alike, and the conditions are checked only at the end."""
 
 
 def column(cloud: Cloud, index: int) -> dict[Symbol, float]:
@@ -54,6 +56,9 @@ def _rounded(chart: Chart, point: Mapping[Symbol, float], fineness: int) -> Valu
     for x in (x for x in point if x not in solved):
         options = simple_rationals(point[x]) or [Rational(0)]
         options = [q for q in options[min(fineness, len(options) - 1) :] if q != 0 or point[x] == 0]
+        if len(point) > _MOST_SYMBOLS:
+            values[x] = options[0]
+            continue
         own = all_of(*conditions[x])
         trial = {y: np.full(len(options), present[y]) for y in symbols_of(own)}
         fits = holds(own, trial | {x: np.array(options, dtype=float)})

@@ -40,7 +40,7 @@ def plan_for(model: Model, effort: int = 1) -> Plan:
     if model.kind is Kind.FLOW:
         return Plan(300 * effort, 1.2e6 * effort, 2, 2**30)
     operations = len(compile_terms(model.rules).operations)
-    return Plan(10_000 * effort, max(1e10 / (operations + 20), 10_000 * 4096) * effort, 32, 2**22)
+    return Plan(10_000 * effort, max(1e10 / (operations + 20), 10_000 * 512) * effort, 32, 2**22)
 
 
 def ensemble_for(model: Model, watched: Sequence[Expr], cloud: Cloud) -> Ensemble:

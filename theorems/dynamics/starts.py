@@ -84,9 +84,7 @@ def at_the_edges(question: Question, cloud: Cloud, rng: np.random.Generator) -> 
     parameters = set(question.parameters)
     bounds = [bound for part in conjuncts(question.allowed) if (bound := constant_bound(part))]
     edges = [
-        (x, r, float(floats.evaluate([end], {})[0]))
-        for x, r, end in bounds
-        if x in parameters and end != 0
+        (x, r, float(floats.evaluate([end], {})[0])) for x, r, end in bounds if x in parameters and end != 0
     ]
     moved, turns = dict(cloud), rng.integers(max(1, len(edges)), size=count_of(cloud))
     for turn, (x, relation, end) in enumerate(edges):

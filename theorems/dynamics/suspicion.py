@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -10,6 +11,7 @@ import numpy as np
 from referee.numeric.cycles import find_cycles
 from referee.numeric.orbits.history import PreciseOrbit
 from referee.numeric.orbits.reading import Outcome
+from referee.numeric.orbits.windows import Mask
 from referee.numeric.points import Point
 from referee.symbolic.models import Kind, Model
 from referee.theorems.dynamics.questions import Question
@@ -25,6 +27,12 @@ _TIMES_TO_RELAX = 20
 _NEUTRAL = 1e-30
 
 
+def _lasting(simulation: Simulation) -> Mask:
+    """Say which orbits were against the claim in more than their last window, or ended against it."""
+    ended = ~simulation.tail.defined.all(axis=0)
+    return np.asarray(simulation.streaks >= np.where(ended, 1, _STREAK))
+
+
 def simplest_against(simulation: Simulation, count: int) -> list[Values]:
     """Return exact starts near the orbits against the claim, those of moderate size and few digits first."""
     against = simulation.against
@@ -33,8 +41,10 @@ def simplest_against(simulation: Simulation, count: int) -> list[Values]:
     )
     found: list[Values] = []
     for orbit in against[order[: count // 2]]:
-        nearby = list(exact_near(simulation.question.allowed, column(simulation.cloud, orbit)))
-        found += [values for values in (*nearby[:1], *nearby[1:4][-1:]) if values not in found]
+        nearby = list(
+            itertools.islice(exact_near(simulation.question.allowed, column(simulation.cloud, orbit)), 3)
+        )
+        found += [values for values in (*nearby[:1], *nearby[1:][-1:]) if values not in found]
     return sorted(found, key=bulk)
 
 
@@ -42,7 +52,7 @@ def second_look(simulation: Simulation) -> tuple[list[Values], Simulation] | Non
     """Run some of the orbits against the claim again, from exact values and for much longer."""
     question = simulation.question
     plan = _LONGER[question.model.kind]
-    starts = simplest_against(simulation, plan.orbits)
+    starts = simplest_against(simulation, plan.orbits) if _lasting(simulation).any() else []
     return (starts, simulate(question, as_cloud(starts), plan)) if starts else None
 
 
@@ -72,8 +82,7 @@ def _mpmath_agrees(question: Question, values: Values, longer: Simulation) -> bo
 
 def _confirmed(starts: list[Values], longer: Simulation, rng: np.random.Generator) -> Iterator[int]:
     question = longer.question
-    lasting = (longer.streaks >= _STREAK) | ((longer.streaks > 0) & ~longer.tail.defined.all(axis=0))
-    for orbit in map(int, np.flatnonzero(lasting)[:3]):
+    for orbit in map(int, np.flatnonzero(_lasting(longer))[:3]):
         values = starts[orbit]
         if _is_slow(question.model.with_values(values), longer.times[orbit], rng):
             continue

@@ -6,8 +6,8 @@ from sympy import Rational, S, Symbol
 
 from referee.numeric.orbits.flows import FlowEnsemble
 from referee.numeric.orbits.history import history
-from referee.numeric.orbits.kernels import map_kernel
-from referee.numeric.orbits.maps import MapEnsemble
+from referee.numeric.orbits.interpreter import MapInterpreter
+from referee.numeric.orbits.maps import MapEnsemble, map_kernel
 from referee.numeric.orbits.windows import level, squeeze
 from referee.numeric.precise import arithmetic
 from referee.numeric.programs import compile_terms
@@ -48,6 +48,19 @@ def test_each_operation_of_a_kernel_agrees_with_mpmath(wide, a, b):
         assert defined == precise.mp.isfinite(exact), term
         if defined and abs(exact) < 1e270:
             assert value == pytest.approx(float(exact), rel=1e-13, abs=1e-15 if term == Log(x) else 0), term
+
+
+@pytest.mark.parametrize("wide", [False, True])
+def test_the_interpreter_of_large_programs_steps_as_the_compiled_kernel_does(wide):
+    program = compile_terms((y, x * Exp(r**2 - y) + 1 / (t + 2), x, y, Max(x, 2 * r), r), (t, x, y, r))
+    rng = np.random.default_rng(0)
+    states = np.vstack([rng.uniform(1, 2, (2, 70)), np.zeros((2 * wide, 70))])
+    rates = rng.uniform(0.2, 0.9, (1, 70))
+    (ends, window), (also, same) = (
+        kind(program, 2, wide=wide)(states, rates, 3.0, 9) for kind in (map_kernel, MapInterpreter)
+    )
+    assert np.allclose([*ends, *window.low, *window.high], [*also, *same.low, *same.high], rtol=1e-12, atol=0)
+    assert same.defined.all()
 
 
 def test_each_orbit_has_its_own_parameters_however_many_there_are():

@@ -49,6 +49,11 @@ def _is_broken_always(leaf: Atom | Form) -> bool:
     return isinstance(leaf, Form) and leaf.name == "always" and leaf.negated
 
 
+def broken_forms(question: Question) -> list[Form]:
+    """Return each `always` that a counterexample could break, negated."""
+    return [leaf for leaf in leaves(question.failure) if isinstance(leaf, Form) and _is_broken_always(leaf)]
+
+
 def _after_steps(model: Model, statement: Statement, steps: int) -> Statement:
     """Return the condition on the start that a statement about the orbit holds after so many steps."""
     state, needs = model.states, TRUE
@@ -102,9 +107,7 @@ def _early_steps(model: Model) -> range:
 def _breaches(question: Question, values: Values) -> Iterator[tuple[Form, Fraction]]:
     """Follow the orbit in balls, and yield each `always` with the first time at which it certainly fails."""
     model = question.model.with_values(values)
-    waiting = [
-        leaf for leaf in leaves(question.failure) if isinstance(leaf, Form) and _is_broken_always(leaf)
-    ]
+    waiting = broken_forms(question)
     opposites = {form: at(negate(form.inner), values) for form in waiting}
     bits, steps = _FOLLOWING[model.kind]
     with balls.precision(bits):

@@ -1,0 +1,137 @@
+"""Steps of a map whose program is too long to compile: a compiled loop runs a table of vector operations."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from fractions import Fraction
+from functools import lru_cache, partial
+from typing import Any
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba.core import cgutils
+
+from referee.numeric.floats import Array, Floats
+from referee.numeric.orbits.kernels import Rows, compile_function
+from referee.numeric.orbits.lanes import Lanes
+from referee.numeric.orbits.wide import ZERO_EXPONENT, Scaled, Wide
+from referee.numeric.orbits.windows import Window
+from referee.numeric.programs import Program
+
+_WIDTH, _SOURCES = 32, 3
+
+Instruction = tuple[str, int, tuple[Fraction | int, ...]]
+"""A method of `Arithmetic`, or "copy" or "watch"; how many registers it reads; and its literals."""
+
+
+def _emit(
+    kinds: tuple[Instruction, ...], wide: bool, builder: ir.IRBuilder, file: Any, table: Any, steps: Any
+) -> None:
+    """Each row of the table is a kind of instruction, and the places in the file of its target and sources."""
+    lanes = Lanes(builder, _WIDTH)
+    arithmetic = Wide(lanes) if wide else lanes
+
+    def execute(name: str, target: Rows, values: list[Any], literals: tuple[Fraction | int, ...]) -> None:
+        if name == "watch":
+            value = arithmetic.squeezed(values[0]) if isinstance(arithmetic, Wide) else values[0]
+            results = lanes.watch(value, target[0], target[1], target[2])
+        elif name == "copy":
+            results = arithmetic.stored(values[0]) if isinstance(arithmetic, Wide) else values
+        else:
+            result = getattr(arithmetic, name)(*values, *literals)
+            results = result if wide else [result]
+        for row, vector in enumerate(results):
+            target[row] = vector
+
+    with (
+        cgutils.for_range(builder, steps),
+        cgutils.for_range(builder, builder.extract_value(table.shape, 0)) as line,
+    ):
+        first = builder.gep(table.data, [builder.mul(line.index, cgutils.intp_t(2 + _SOURCES))])
+        kind, *places = (builder.load(builder.gep(first, [cgutils.intp_t(i)])) for i in range(2 + _SOURCES))
+        target, *sources = (Rows(lanes, builder.gep(file.data, [place])) for place in places)
+        done = builder.append_basic_block()
+        switch = builder.switch(kind, done)
+        for number, (name, count, literals) in enumerate(kinds):
+            switch.add_case(cgutils.intp_t(number), case := builder.append_basic_block())
+            builder.position_at_end(case)
+            execute(name, target, [Scaled(s[0], s[1]) if wide else s[0] for s in sources[:count]], literals)
+            builder.branch(done)
+        builder.position_at_end(done)
+
+
+@lru_cache(maxsize=16)
+def _loop(kinds: tuple[Instruction, ...], *, wide: bool) -> Callable[..., None]:
+    return compile_function(partial(_emit, kinds, wide), numba.float64[::1], numba.intp[:, ::1], numba.intp)
+
+
+class MapInterpreter:
+    """Takes and gives what `MapKernel` does. What depends on neither time nor state is computed by NumPy."""
+
+    def __init__(self, program: Program, states: int, *, wide: bool) -> None:
+        self._program, self._states, self._wide = program, states, wide
+        numbered = list(enumerate(program.operations, len(program.inputs)))
+        varying = set(range(1 + states))
+        for register, operation in numbered:
+            varying.update([register] if varying.intersection(operation.registers) else [])
+        self._fixed = [operation for register, operation in numbered if register not in varying]
+        moving = [(register, operation) for register, operation in numbered if register in varying]
+        self._constants = [r for r in range(len(program.inputs) + len(numbered)) if r not in varying]
+        # The file holds the time, the states, the constants and a 1; then the next states, the statistics and
+        # the temporaries. A temporary's place is used again once it is dead, to keep the file in the cache.
+        size, watched = 2 if wide else 1, program.outputs[states:]
+        place = {r: size * i for i, r in enumerate([*range(1 + states), *self._constants])}
+        one = size * len(place)
+        self._statistics = one + size * (1 + states)
+        self._rows, free = self._statistics + 3 * len(watched), []
+        last_use = {r: register for register, operation in moving for r in operation.registers}
+        lines: list[tuple[Instruction, list[int]]] = []
+        for register, operation in moving:
+            dead = (r for r in dict.fromkeys(operation.registers) if last_use[r] == register and r > states)
+            free += [place[r] for r in dead if r in varying and r not in program.outputs]
+            place[register] = free.pop() if free else self._rows
+            self._rows = max(self._rows, place[register] + size)
+            instruction = operation.name, len(operation.registers), operation.literals
+            lines.append((instruction, [place[r] for r in (register, *operation.registers)]))
+        lines += [(("watch", 1, ()), [self._statistics + 3 * i, place[r]]) for i, r in enumerate(watched)]
+        lines += [
+            (("copy", 1, ()), [one + size * i, place[r]]) for i, r in enumerate(program.outputs[:states], 1)
+        ]
+        lines += [(("copy", 1, ()), [size * i, one + size * i]) for i in range(1, 1 + states)]
+        lines.append((("add", 2, ()), [0, 0, one]))
+        kinds = tuple(dict.fromkeys(instruction for instruction, _ in lines))
+        padded = [(kind, [*places, 0, 0][: 1 + _SOURCES]) for kind, places in lines]
+        self._table = np.array(
+            [[kinds.index(kind), *(_WIDTH * p for p in places)] for kind, places in padded]
+        )
+        self._run = _loop(kinds, wide=wide)
+
+    @np.errstate(all="ignore")
+    def _constant_values(self, given: Array) -> Array:
+        known, arithmetic = dict(zip(self._constants, given, strict=False)), Floats()
+        for register, operation in zip(self._constants[len(given) :], self._fixed, strict=True):
+            sources = (known[r] for r in operation.registers)
+            known[register] = getattr(arithmetic, operation.name)(*sources, *operation.literals)
+        return np.array([np.broadcast_to(value, given.shape[1]) for value in (*known.values(), 1.0)])
+
+    def __call__(self, states: Array, constants: Array, time: float, steps: int) -> tuple[Array, Window]:
+        n, count, size = self._states, states.shape[1], 2 if self._wide else 1
+        known = np.vstack([np.full(count, time), states[:n], self._constant_values(constants)])
+        ends, statistics = np.empty_like(states), np.empty((len(self._program.outputs) - n, 3, count))
+        for first in range(0, count, _WIDTH):
+            lanes, file = np.arange(first, first + _WIDTH).clip(max=count - 1), np.zeros((self._rows, _WIDTH))
+            registers = file[: size * len(known)].reshape(-1, size, _WIDTH)
+            registers[:, 0] = known[:, lanes]
+            if self._wide:
+                registers[:, 0], registers[:, 1] = np.frexp(known[:, lanes])
+                registers[1 : 1 + n, 1] += states[n:, lanes]
+                registers[:, 1][registers[:, 0] == 0] = ZERO_EXPONENT
+            extremes = file[self._statistics :][: 3 * len(statistics)].reshape(-1, 3, _WIDTH)
+            extremes[:] = np.array([np.inf, -np.inf, 0])[:, None]
+            self._run(file.ravel(), self._table, steps)
+            ends[:, lanes], statistics[..., lanes] = (
+                registers[1 : 1 + n].swapaxes(0, 1).reshape(-1, _WIDTH),
+                extremes,
+            )
+        return ends, Window(statistics[:, 0], statistics[:, 1], np.isfinite(statistics[:, 2]))
