@@ -28,7 +28,7 @@ Instruction = tuple[str, int, tuple[Fraction | int, ...]]
 def _emit(
     kinds: tuple[Instruction, ...], wide: bool, builder: ir.IRBuilder, file: Any, table: Any, steps: Any
 ) -> None:
-    """Each row of the table is a kind of instruction, and the places in the file of its target and sources."""
+    """A row of the table is a kind of instruction, and the places in the file of its target and sources."""
     lanes = Lanes(builder, _WIDTH)
     arithmetic = Wide(lanes) if wide else lanes
 

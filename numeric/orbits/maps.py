@@ -20,7 +20,7 @@ from referee.symbolic.models import Model
 _WIDE_COST = 6
 """How many ordinary steps take as long as one in logarithms."""
 _LONGEST_COMPILED = {False: 1500, True: 300}
-"""The most operations that are compiled, in floats and in logarithms. Compiling time outgrows their number."""
+"""The most operations that are compiled, in floats and in logarithms. Compiling time grows faster."""
 
 
 @lru_cache(maxsize=64)

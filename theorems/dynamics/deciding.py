@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from referee.numeric.sampling import select
+from referee.numeric.sampling import Cloud, select
 from referee.symbolic.errors import Inconsistency, OutOfReach
 from referee.symbolic.goals import Goal
 from referee.symbolic.logic import FALSE, TRUE
@@ -37,7 +37,25 @@ def _look_closer(simulation: Simulation, rng: np.random.Generator) -> Finding | 
         return finding
     if (again := suspicion.second_look(simulation)) is None:
         return None
-    return refuting.refute_from_orbits(*again, rng) or suspicion.suspect(*again, rng)
+    exact, longer = again
+    orbits = suspicion.credible(exact, longer, rng)
+    return refuting.refute_from_orbits(exact, longer, orbits, rng) or suspicion.suspect(exact, longer, orbits)
+
+
+def _simulate(
+    question: Question, cloud: Cloud, plan: Plan, rng: np.random.Generator
+) -> tuple[Simulation, list[str]]:
+    """Simulate. If few orbits meet the long-run hypotheses, run a second batch and describe the first."""
+    if (hints := starts.hinted(question)) != TRUE:
+        cloud = starts.joined([starts.spread(question, plan.orbits // 100, rng, hints), cloud])
+    simulation = simulate(question, starts.distinct(cloud, plan.orbits), plan)
+    tally = Tally.of(simulation)
+    if question.premise == TRUE or not tally.shortfall or not tally.agree.any() or tally.against.any():
+        return simulation, []
+    first = describe(simulation, tally, confirmed=False)[:2]
+    cloud = starts.around(question, select(simulation.cloud, tally.agree), 2 * plan.orbits, rng)
+    second = simulate(question, starts.distinct(cloud, plan.orbits), plan)
+    return second, [*first, "A second batch started near those that agree."]
 
 
 def _search(question: Question, plan: Plan, rng: np.random.Generator, effort: int) -> Finding:
@@ -51,20 +69,8 @@ def _search(question: Question, plan: Plan, rng: np.random.Generator, effort: in
         return search_for_choices(question, cloud, plan)
     if finding := refuting.refute_directly(question, cloud, rng, effort):
         return finding
-    if (hints := starts.hinted(question)) != TRUE:
-        cloud = starts.joined([starts.spread(question, plan.orbits // 100, rng, hints), cloud])
-    simulation = simulate(question, starts.distinct(cloud, plan.orbits), plan)
+    simulation, earlier = _simulate(question, cloud, plan, rng)
     tally = Tally.of(simulation)
-    earlier: list[str] = []
-    if question.premise != TRUE and tally.shortfall and tally.agree.any() and not tally.against.any():
-        # Few orbits meet the long-run hypotheses, so a second batch starts near those that do.
-        earlier = [
-            *describe(simulation, tally, confirmed=False)[:2],
-            "A second batch started near those that agree.",
-        ]
-        cloud = starts.around(question, select(simulation.cloud, tally.agree), 2 * plan.orbits, rng)
-        simulation = simulate(question, starts.distinct(cloud, plan.orbits), plan)
-        tally = Tally.of(simulation)
     finding = _look_closer(simulation, rng) if tally.against.any() else None
     if finding is None and found < plan.orbits:
         finding = _undecided(f"only {found:,} sampled points meet the hypotheses")

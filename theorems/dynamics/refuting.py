@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from sympy import S
 
-from referee.numeric.sampling import Cloud, select
+from referee.numeric.sampling import Cloud, holds, select
 from referee.symbolic.errors import InputError, OutOfReach
 from referee.symbolic.logic import TRUE, all_of, at
 from referee.symbolic.models import Kind
 from referee.theorems.dynamics import landmarks, starts, tracing
 from referee.theorems.dynamics.certificates import (
     attractor,
+    curve,
     finite,
     invariant,
     no_equilibrium,
@@ -32,7 +33,7 @@ from referee.theorems.verdicts import Finding
 Attempts = Iterable[Finding | None]
 _CHECKS: Mapping[str, Callable[[Question, Values, Mapping[str, Any]], Finding | None]] = {
     module.KIND: module.check
-    for module in (attractor, finite, invariant, no_equilibrium, saddle, trapping, unstable_limit)
+    for module in (attractor, curve, finite, invariant, no_equilibrium, saddle, trapping, unstable_limit)
 }
 _LANDMARK_STATES = 2400
 """The direct search tries this many points, divided by the number of states."""
@@ -68,6 +69,17 @@ def _in_claimed_trap(question: Question, rng: np.random.Generator) -> Iterator[F
                 yield trapping.check(question, values, {})
 
 
+def _along_curves(question: Question, clouds: Sequence[Cloud]) -> Iterator[Finding | None]:
+    """Look for curves of equilibria at the simplest parameters, with as many of them zero as may be."""
+    for cloud in filter(starts.count_of, clouds if question.uniform else ()):
+        point = select(cloud, np.argsort(extremeness(cloud))[:1])
+        for x in (x for x in question.parameters if x not in question.goal.hints):
+            if holds(question.allowed, zeroed := point | {x: np.zeros(1)}).all():
+                point = zeroed
+        for values in itertools.islice(exact_near(question.allowed, column(point, 0)), 1):
+            yield from curve.search(question, values)
+
+
 def refute_directly(
     question: Question, cloud: Cloud, rng: np.random.Generator, effort: int
 ) -> Finding | None:
@@ -84,6 +96,7 @@ def refute_directly(
         lambda: _in_claimed_trap(question, rng),
         lambda: [finite.search(question, rng)],
         lambda: landmarks.search(question, clouds, _periods(question, 1, 2), rng),
+        lambda: _along_curves(question, clouds),
         lambda: [no_equilibrium.search(question, rng)],
         lambda: [invariant.search(question, rng)],
         lambda: [unstable_limit.search(question, rng)],
@@ -100,12 +113,15 @@ def refute_finitely(simulation: Simulation) -> Finding | None:
     )
 
 
-def refute_from_orbits(exact: list[Values], longer: Simulation, rng: np.random.Generator) -> Finding | None:
-    """Look for what stands behind the orbits, from exact starts, that stayed against the claim."""
-    question, orbits = longer.question, list(map(int, longer.against[:_TRACED]))
-    repeated = select(longer.cloud, np.repeat(longer.against[:_TRACED], 60))
+def refute_from_orbits(
+    exact: list[Values], longer: Simulation, orbits: Sequence[int], rng: np.random.Generator
+) -> Finding | None:
+    """Look for what stands behind some orbits, from exact starts, that stayed against the claim."""
+    question, repeated = longer.question, select(longer.cloud, np.repeat(np.array(orbits, dtype=int), 60))
     return _first(
-        lambda: (tracing.by_cycle(longer, orbit, exact[orbit]) for orbit in orbits),
+        lambda: (
+            tracing.by_cycle(longer, orbit, exact[orbit]) for orbit in map(int, longer.against[:_TRACED])
+        ),
         lambda: landmarks.search(question, [repeated], _periods(question, 1, 2, 3, 4, 5, 6), rng),
         lambda: (finding for orbit in orbits[:2] for finding in tracing.by_trap(longer, orbit, exact[orbit])),
     )

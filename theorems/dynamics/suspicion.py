@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -11,8 +10,10 @@ import numpy as np
 from referee.numeric.cycles import find_cycles
 from referee.numeric.orbits.history import PreciseOrbit
 from referee.numeric.orbits.reading import Outcome
-from referee.numeric.orbits.windows import Mask
+from referee.numeric.orbits.resting import monodromies
+from referee.numeric.orbits.windows import Mask, level
 from referee.numeric.points import Point
+from referee.numeric.sampling import select
 from referee.symbolic.models import Kind, Model
 from referee.theorems.dynamics.questions import Question
 from referee.theorems.dynamics.rounding import Values, as_cloud, bulk, column, exact_near, extremeness
@@ -24,6 +25,7 @@ _PRECISE = Plan(1, np.inf, 128, 2048)
 _DIGITS = 40
 _STREAK = 2
 _TIMES_TO_RELAX = 20
+_VAST_DIP = 1e9
 _NEUTRAL = 1e-30
 
 
@@ -80,19 +82,37 @@ def _mpmath_agrees(question: Question, values: Values, longer: Simulation) -> bo
     return bool(precise.outcomes[0] == Outcome.NOT_SETTLED and premise[0] >= 0 >= conclusion[0])
 
 
-def _confirmed(starts: list[Values], longer: Simulation, rng: np.random.Generator) -> Iterator[int]:
+@np.errstate(all="ignore")
+def _is_stranded(longer: Simulation, orbit: int) -> bool:
+    """Say whether an orbit has ended where it is repelled, which only rounding or a vast dip can bring about."""
+    model, one = longer.question.model, np.array([orbit])
+    end, constants = longer.ensemble.position(one).T, select(longer.cloud, one)
+    constants = {x: constants[x] for x in model.parameters} | {model.time: longer.times[one]}
+    (jacobian,) = monodromies(model, end[None], constants)
+    if longer.outcomes[orbit] == Outcome.CONVERGED and np.isfinite(jacobian).all():
+        rates = np.linalg.eigvals(jacobian)
+    else:
+        rates = np.diag(jacobian)[level(end[0]) < -_VAST_DIP]
+    return bool(((np.abs(rates) - 1 if model.kind is Kind.MAP else rates.real) > 1e-9).any())
+
+
+def credible(starts: list[Values], longer: Simulation, rng: np.random.Generator) -> list[int]:
+    """Return a few of the orbits that stayed against the claim, and not from slowness or rounding."""
+    model = longer.question.model
+    return [
+        orbit
+        for orbit in map(int, np.flatnonzero(_lasting(longer))[:3])
+        if not _is_stranded(longer, orbit)
+        and not _is_slow(model.with_values(starts[orbit]), longer.times[orbit], rng)
+    ]
+
+
+def suspect(starts: list[Values], longer: Simulation, orbits: list[int]) -> Finding | None:
+    """Return the verdict `suspect` if one of the credible orbits is against the claim with mpmath too."""
     question = longer.question
-    for orbit in map(int, np.flatnonzero(_lasting(longer))[:3]):
-        values = starts[orbit]
-        if _is_slow(question.model.with_values(values), longer.times[orbit], rng):
+    for orbit in orbits:
+        if question.model.kind is Kind.MAP and not _mpmath_agrees(question, starts[orbit], longer):
             continue
-        if question.model.kind is Kind.FLOW or _mpmath_agrees(question, values, longer):
-            yield orbit
-
-
-def suspect(starts: list[Values], longer: Simulation, rng: np.random.Generator) -> Finding | None:
-    """Return the verdict `suspect` if an orbit stays against the claim under every closer look."""
-    for orbit in _confirmed(starts, longer, rng):
         outcome, time = Outcome(longer.outcomes[orbit]).label, int(longer.times[orbit])
         finding = Finding(Verdict.SUSPECT, "simulation", witness=Point(starts[orbit]).witness())
         seen = f"The witness's orbit is read as {outcome}, and still contradicts the claim at t = {time:,}."

@@ -21,6 +21,7 @@ CERTIFIED = {
     "wrong-threshold": "attractor",
     "epidemic-reaches-all": "stable manifold",
     "saddle-cycle": "stable manifold",
+    "line-of-equilibria-uniform": "curve of equilibria",
     "limit-out-of-reach": "claimed limit is no equilibrium",
     "enrichment": "unstable claimed limit",
     "delayed-ricker-past-the-torus": "unstable claimed limit",
