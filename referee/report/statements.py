@@ -6,6 +6,8 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
+from sympy import Integer, Symbol
+
 from referee.symbolic import printing
 from referee.symbolic.goals import read_value
 from referee.symbolic.language.lowering import map_value
@@ -117,7 +119,7 @@ def is_one_comparison(claim: Claim) -> bool:
 
 
 def derived(paper: Paper, derivation: Derivation) -> list[Formula]:
-    """Return the equation between a formula and what the toolkit makes of it, then its abbreviations."""
+    """Return the equation between a formula and what the toolkit makes of it, then what its names mean."""
     vocabulary, model = paper.vocabulary, derivation.model
     value = read_value(vocabulary, derivation.formula, model=model, size=next(iter(paper.sizes), None))
     is_statement = isinstance(value, Statement)
@@ -132,4 +134,6 @@ def derived(paper: Paper, derivation: Derivation) -> list[Formula]:
         f"{left.text} {word} {printing.text(value)}", f"{left.latex} {sign} {printing.latex(value)}"
     )
     meanings = [Atom(symbol, Relation.EQUAL, part) for symbol, part in names.items()]
+    if paper.sizes and vocabulary.size_name in vocabulary.names_reached([parse(derivation.formula)], model):
+        meanings.append(Atom(Symbol(vocabulary.size_name), Relation.EQUAL, Integer(paper.sizes[0])))
     return [whole, *(Formula(printing.text(atom), printing.latex(atom)) for atom in meanings)]

@@ -71,6 +71,12 @@ def test_a_derivation_is_worked_out():
     assert "$$g'(x) = 2 x$$" in page_of(results)
 
 
+def test_an_indexed_derivation_names_its_size():
+    tables = {"sizes": {"N": [2]}, "derivations": [{"name": "total", "formula": "sum(j*x, j)"}]}
+    page = page_of(checked([PROVED], [{"id": "a", "show": "x > 0"}], **tables))
+    assert "= 3 x$$\n\nwhere\n\n$$N = 2$$" in page
+
+
 def test_a_partial_report_and_a_missing_figure_say_so():
     figure = {"id": "f", "kind": "graph", "x": "x", "y": "x", "x_range": [0, 1], "witness": "b"}
     page = page_of(checked([PROVED], [{"id": name, "show": "x > 0"} for name in "ab"], figures=[figure]))
