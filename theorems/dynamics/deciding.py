@@ -42,20 +42,25 @@ def _look_closer(simulation: Simulation, rng: np.random.Generator) -> Finding | 
     return refuting.refute_from_orbits(exact, longer, orbits, rng) or suspicion.suspect(exact, longer, orbits)
 
 
-def _simulate(
-    question: Question, cloud: Cloud, plan: Plan, rng: np.random.Generator
-) -> tuple[Simulation, list[str]]:
-    """Simulate. If few orbits meet the long-run hypotheses, run a second batch and describe the first."""
-    if (hints := starts.hinted(question)) != TRUE:
-        cloud = starts.joined([starts.spread(question, plan.orbits // 100, rng, hints), cloud])
+def _by_simulation(
+    question: Question, cloud: Cloud, plan: Plan, rng: np.random.Generator, *, may_repeat: bool = True
+) -> Finding:
     simulation = simulate(question, starts.distinct(cloud, plan.orbits), plan)
     tally = Tally.of(simulation)
-    if question.premise == TRUE or not tally.shortfall or not tally.agree.any() or tally.against.any():
-        return simulation, []
-    first = describe(simulation, tally, confirmed=False)[:2]
-    cloud = starts.around(question, select(simulation.cloud, tally.agree), 2 * plan.orbits, rng)
-    second = simulate(question, starts.distinct(cloud, plan.orbits), plan)
-    return second, [*first, "A second batch started near those that agree."]
+    finding = _look_closer(simulation, rng) if tally.against.any() else None
+    seen = describe(simulation, tally, confirmed=finding is not None)
+    if finding is None and tally.shortfall:
+        finding = _undecided(tally.shortfall)
+        if may_repeat and tally.outside.mean() > 1 / 2 and tally.agree.any():
+            nearby = starts.around(question, select(simulation.cloud, tally.agree), 2 * plan.orbits, rng)
+            finding = _by_simulation(question, nearby, plan, rng, may_repeat=False)
+            seen = [*seen[:2], "Few meet the hypotheses, so a second batch started near those that do."]
+    elif finding is None and starts.count_of(cloud) < plan.orbits:
+        finding = _undecided(f"only {starts.count_of(cloud):,} sampled points meet the hypotheses")
+    elif finding is None:
+        supported = Finding(Verdict.SUPPORTED, "simulation")
+        finding = check_uniformity(simulation, tally, plan) if question.uniform else supported
+    return replace(finding, evidence=(*seen, *finding.evidence))
 
 
 def _search(question: Question, plan: Plan, rng: np.random.Generator, effort: int) -> Finding:
@@ -63,24 +68,15 @@ def _search(question: Question, plan: Plan, rng: np.random.Generator, effort: in
     if any(contains(rule, Arbitrary) for rule in question.model.rules):
         return _undecided("a model with an arbitrary function cannot be simulated")
     cloud = starts.spread(question, 3 * plan.orbits // 2, rng)
-    if not (found := starts.count_of(cloud)):
+    if not starts.count_of(cloud):
         return _undecided("no sampled parameters and start meet the hypotheses")
     if question.chosen:
         return search_for_choices(question, cloud, plan)
     if finding := refuting.refute_directly(question, cloud, rng, effort):
         return finding
-    simulation, earlier = _simulate(question, cloud, plan, rng)
-    tally = Tally.of(simulation)
-    finding = _look_closer(simulation, rng) if tally.against.any() else None
-    if finding is None and found < plan.orbits:
-        finding = _undecided(f"only {found:,} sampled points meet the hypotheses")
-    elif finding is None and tally.shortfall:
-        finding = _undecided(tally.shortfall)
-    elif finding is None and question.uniform:
-        finding = check_uniformity(simulation, tally, plan)
-    finding = finding or Finding(Verdict.SUPPORTED, "simulation")
-    seen = describe(simulation, tally, confirmed=finding.verdict.fails)
-    return replace(finding, evidence=(*earlier, *seen, *finding.evidence))
+    if (hints := starts.hinted(question)) != TRUE:
+        cloud = starts.joined([starts.spread(question, plan.orbits // 100, rng, hints), cloud])
+    return _by_simulation(question, cloud, plan, rng)
 
 
 def decide_dynamics(goal: Goal, claim: Claim, settings: Settings) -> Finding:

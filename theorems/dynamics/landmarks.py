@@ -32,7 +32,7 @@ from referee.theorems.dynamics.starts import count_of
 from referee.theorems.verdicts import Finding
 
 _MOST_FACES, _ATTEMPTS, _DIRECTIONS = 16, 4, 8
-_MANY_STATES = 12
+MANY_STATES = 12
 """With more there are too many faces to search, and only simulation leads to a cycle."""
 _NEARBY = 1e-5
 
@@ -179,7 +179,7 @@ def search(
     question: Question, clouds: Sequence[Cloud], periods: Sequence[int], rng: np.random.Generator
 ) -> Iterator[Finding | None]:
     model = question.model
-    if not model.autonomous or len(model.states) > _MANY_STATES:
+    if not model.autonomous or len(model.states) > MANY_STATES:
         return
     for cloud, period in itertools.product(filter(count_of, clouds), periods):
         for absent in faces(model)[:_MOST_FACES]:

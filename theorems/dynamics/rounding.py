@@ -88,8 +88,10 @@ def exact_near(statement: Statement, point: Mapping[Symbol, float]) -> Iterator[
 
 @np.errstate(all="ignore")
 def to_digits(values: Array, count: int) -> Array:
-    unit = 10.0 ** (np.floor(np.log10(np.abs(values) + (values == 0))) + 1 - count)
-    return np.asarray(np.round(values / unit) * unit)
+    places = count - 1 - np.floor(np.log10(np.abs(values) + (values == 0)))
+    # Whole powers of ten are exact, so that this gives the float 0.3 and not 3·0.1.
+    up, down = 10.0 ** places.clip(0), 10.0 ** (-places).clip(0)
+    return np.asarray(np.round(values * up / down) * down / up)
 
 
 @np.errstate(all="ignore")

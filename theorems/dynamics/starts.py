@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
+from sympy import Rational
 
 from referee.numeric import floats
 from referee.numeric.ranges import constant_bound
 from referee.numeric.sampling import Cloud, holds, sample, select
-from referee.symbolic.logic import Statement, all_of, compare, conjuncts
+from referee.symbolic.logic import Atom, Form, Statement, all_of, compare, conjuncts, map_leaves, symbols_of
 from referee.symbolic.terms import symbols_in
+from referee.theorems.dynamics.judging import margin
 from referee.theorems.dynamics.local_forms import COUNTED_CHOICES, counts_cycles
 from referee.theorems.dynamics.questions import Question
 from referee.theorems.dynamics.rounding import to_digits
@@ -18,8 +20,10 @@ from referee.theorems.dynamics.rounding import to_digits
 _SPAN = 2
 """Orders of magnitude either side of 1. Much farther out, orbits are too slow or too stiff to be read."""
 _NEAREST_TO_EDGE = 11
-_ROUNDED, _MOST_ROUNDED = 4, 16
-"""One point in so many has its first so many symbols rounded."""
+_ROUNDED = 4
+"""One point in so many is rounded."""
+_MOST_MOVED = 24
+"""Symbols are moved one at a time, which takes too long for more than these."""
 
 
 def count_of(cloud: Cloud) -> int:
@@ -35,6 +39,16 @@ def distinct(cloud: Cloud, most: int) -> Cloud:
     return select(cloud, np.sort(first)[:most])
 
 
+def _clearly(statement: Statement) -> Statement:
+    """Ask more of each strict inequality than rounding can give: 3/0.9 > 1/0.3 is true in floats."""
+
+    def with_room(leaf: Atom | Form) -> Statement:
+        is_strict = isinstance(leaf, Atom) and 0 not in leaf.relation.signs and len(symbols_of(leaf)) > 1
+        return compare(margin(leaf), ">", Rational(1, 10**12)) if is_strict else leaf
+
+    return map_leaves(statement, with_room)
+
+
 def spread(question: Question, count: int, rng: np.random.Generator, also: Statement | None = None) -> Cloud:
     """Return so many allowed points, or fewer if they are hard to find."""
     wanted = question.allowed if also is None else all_of(question.allowed, also)
@@ -47,9 +61,10 @@ def spread(question: Question, count: int, rng: np.random.Generator, also: State
         cloud = sample(wanted, question.symbols, count, rng, span=_SPAN)
     # Round numbers make readable witnesses, and they meet coincidences such as a = b that others never do.
     some = select(cloud, slice(None, None, _ROUNDED))
-    for x in question.symbols[:_MOST_ROUNDED]:
+    inside = _clearly(wanted)
+    for x in question.symbols if len(question.symbols) <= _MOST_MOVED else ():
         rounded = to_digits(some[x], 1)
-        np.copyto(some[x], rounded, where=holds(wanted, some | {x: rounded}))
+        np.copyto(some[x], rounded, where=holds(inside, some | {x: rounded}))
     return _with_few_choices(question, wanted, cloud) if counts_cycles(question.failure) else cloud
 
 
@@ -65,7 +80,7 @@ def around(question: Question, parents: Cloud, count: int, rng: np.random.Genera
     """Return allowed points scattered about the given ones."""
     cloud = select(parents, rng.integers(count_of(parents), size=count))
     widths = rng.choice([0.05, 0.2, 0.5], count)
-    for x in (x for x in question.symbols[:_MOST_ROUNDED] if not x.is_integer):
+    for x in (x for x in question.symbols[:_MOST_MOVED] if not x.is_integer):
         moved = cloud[x] * rng.lognormal(0, widths)
         cloud[x] = np.where(holds(question.allowed, cloud | {x: moved}), moved, cloud[x])
     return cloud

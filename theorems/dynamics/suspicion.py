@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from referee.numeric import floats
 from referee.numeric.cycles import find_cycles
 from referee.numeric.orbits.history import PreciseOrbit
 from referee.numeric.orbits.reading import Outcome
@@ -14,7 +15,9 @@ from referee.numeric.orbits.resting import monodromies
 from referee.numeric.orbits.windows import Mask, level
 from referee.numeric.points import Point
 from referee.numeric.sampling import select
+from referee.symbolic.logic import atoms, symbols_of
 from referee.symbolic.models import Kind, Model
+from referee.theorems.dynamics.judging import margin
 from referee.theorems.dynamics.questions import Question
 from referee.theorems.dynamics.rounding import Values, as_cloud, bulk, column, exact_near, extremeness
 from referee.theorems.dynamics.simulating import Plan, Simulation, simulate
@@ -26,6 +29,7 @@ _DIGITS = 40
 _STREAK = 2
 _TIMES_TO_RELAX = 20
 _VAST_DIP = 1e9
+_NARROW = 1e-6
 _NEUTRAL = 1e-30
 
 
@@ -84,7 +88,7 @@ def _mpmath_agrees(question: Question, values: Values, longer: Simulation) -> bo
 
 @np.errstate(all="ignore")
 def _is_stranded(longer: Simulation, orbit: int) -> bool:
-    """Say whether an orbit has ended where it is repelled, which only rounding or a vast dip can bring about."""
+    """Say whether an orbit has ended where it is repelled, which takes rounding or a vast dip."""
     model, one = longer.question.model, np.array([orbit])
     end, constants = longer.ensemble.position(one).T, select(longer.cloud, one)
     constants = {x: constants[x] for x in model.parameters} | {model.time: longer.times[one]}
@@ -96,6 +100,18 @@ def _is_stranded(longer: Simulation, orbit: int) -> bool:
     return bool(((np.abs(rates) - 1 if model.kind is Kind.MAP else rates.real) > 1e-9).any())
 
 
+def _is_marginal(question: Question, values: Values) -> bool:
+    """Say whether a hypothesis holds so narrowly that no simulation could tell this case from its edge."""
+    conditions = [
+        atom
+        for atom in atoms(question.allowed)
+        if len(symbols_of(atom)) > 1 or 0 not in (atom.left, atom.right)
+    ]
+    margins = floats.evaluate(list(map(margin, conditions)), as_cloud([values]))
+    narrow = (atom for atom, size in zip(conditions, margins, strict=True) if abs(size) < _NARROW)
+    return any(Point(values).signs(atom.difference) != {0} for atom in narrow)
+
+
 def credible(starts: list[Values], longer: Simulation, rng: np.random.Generator) -> list[int]:
     """Return a few of the orbits that stayed against the claim, and not from slowness or rounding."""
     model = longer.question.model
@@ -103,6 +119,7 @@ def credible(starts: list[Values], longer: Simulation, rng: np.random.Generator)
         orbit
         for orbit in map(int, np.flatnonzero(_lasting(longer))[:3])
         if not _is_stranded(longer, orbit)
+        and not _is_marginal(longer.question, starts[orbit])
         and not _is_slow(model.with_values(starts[orbit]), longer.times[orbit], rng)
     ]
 

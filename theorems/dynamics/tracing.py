@@ -18,6 +18,7 @@ from referee.symbolic.models import Kind
 from referee.theorems.dynamics import landmarks
 from referee.theorems.dynamics.certificates import invariant, saddle, trapping
 from referee.theorems.dynamics.certificates.cycles import certified
+from referee.theorems.dynamics.judging import NO
 from referee.theorems.dynamics.rounding import Values
 from referee.theorems.dynamics.simulating import Simulation
 from referee.theorems.verdicts import Finding, Json
@@ -45,7 +46,7 @@ def by_cycle(simulation: Simulation, orbit: int, values: Values) -> Finding | No
     returns = np.isclose(tail[1:], end, rtol=1e-6, atol=1e-12).all(axis=1)
     period = int(np.argmax(returns)) + 1 if returns.any() else 1
     (cycle,), (found,) = landmarks.settle(model, cloud, tail[None, :period])
-    if not found:
+    if not found or landmarks.fails_on(question, cloud, cycle[None])[0] == NO:
         return None
     if finding := landmarks.certify(question, values, cycle):
         return finding

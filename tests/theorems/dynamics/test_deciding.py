@@ -131,13 +131,7 @@ def test_hypotheses_that_cannot_hold_are_vacuous():
 
 def test_hypotheses_that_no_orbit_meets_give_no_pass():
     unbounded = goal("linear-growth", assume=("a > 2", "u > 0", "bounded()"), show="lim(u) = 17")
-    found = deciding._search(
-        deciding.question_of(unbounded),
-        deciding.plan_for(unbounded.model),
-        deciding.np.random.default_rng(0),
-        1,
-    )
-    assert found.verdict is Verdict.UNDECIDED
+    assert not decide_dynamics(unbounded, PAPER.claim("linear-growth"), Settings()).verdict.passes
 
 
 def test_a_proof_that_the_search_contradicts_is_a_bug(monkeypatch):

@@ -74,7 +74,7 @@ def check(question: Question, values: Values, data: Mapping[str, Any]) -> Findin
             )
             argument = (
                 Step(
-                    f"For every 0 < d ≤ {largest}, the point {listed} is an allowed start and an equilibrium.",
+                    f"For every 0 < d ≤ {largest}, there is an allowed start at rest: {listed}.",
                     None,
                     (proof,),
                 ),
