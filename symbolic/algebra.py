@@ -6,6 +6,7 @@ All of them raise `OutOfReach` when the polynomials grow too large.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import lru_cache
@@ -30,6 +31,7 @@ from referee.symbolic.terms import (
     Root,
     rational_power,
     rebuild,
+    size,
     subterms,
 )
 
@@ -176,7 +178,35 @@ def _factors(term: Expr, known: Known) -> Factored:
     if term.is_Rational or term.is_Symbol:
         return Factored(term) if term.is_Rational else Factored(S.One, ((term, 1),))
     parts = _quotient(term, known)
-    return Factored(UNDEFINED) if parts is None else factored(*parts)
+    if parts is None:
+        return Factored(UNDEFINED)
+    found = factored(*parts)
+    number, powers = found.number, Counter[Expr]()
+    for base, k in found.powers:
+        inner = _with_fewer_exponentials(base, known)
+        number *= inner.number**k
+        powers.update({factor: k * j for factor, j in inner.powers})
+    return Factored(number, tuple((base, k) for base, k in powers.items() if k))
+
+
+def _with_fewer_exponentials(polynomial: Expr, known: Known) -> Factored:
+    """Take one exponential out of a sum if the rest then needs fewer, as in exp(a)·(1 + exp(b - a))."""
+    exponentials = [leaf for leaf in leaves(polynomial) if isinstance(leaf, Exp)]
+    groups: dict[Expr, Expr] = {}
+    for monomial in Add.make_args(polynomial) if len(exponentials) > 1 and polynomial.is_Add else ():
+        counts = monomial.as_powers_dict()
+        exponent = Add(*(counts.get(leaf, 0) * leaf.args[0] for leaf in exponentials))
+        rest = monomial / Mul(*(leaf ** counts.get(leaf, 0) for leaf in exponentials))
+        groups[exponent] = groups.get(exponent, S.Zero) + rest
+    if 1 < len(groups) <= 8:
+        first = min(groups, key=lambda exponent: (size(exponent), exponent.sort_key()))
+        shifted = Add(*(rest * Exp(simplify(exponent - first, known)) for exponent, rest in groups.items()))
+        parts, scale = _quotient(shifted, known), Exp(first)
+        fewer = parts and sum(isinstance(leaf, Exp) for leaf in parts[0].generators) < len(exponentials)
+        if parts and fewer and not parts[1].is_zero() and (isinstance(scale, Exp) or scale == 1):
+            inner = factored(*parts)
+            return Factored(inner.number, (*[(scale, 1)] * (scale != 1), *inner.powers))
+    return Factored(S.One, ((polynomial, 1),))
 
 
 def simplify(term: Expr, known: Known = NOTHING) -> Expr:

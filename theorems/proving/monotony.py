@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import itertools
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cache
 
-from sympy import Expr, S, Symbol
+from sympy import Expr, Mul, S, Symbol
 
 from referee.symbolic.algebra import coefficients, simplify
 from referee.symbolic.asymptotics import Asymptotics, approaching
@@ -40,7 +42,7 @@ from referee.symbolic.terms import (
 )
 from referee.theorems.proving.isolating import isolate
 from referee.theorems.proving.problems import Helper, Problem, is_algebraic
-from referee.theorems.proving.splitting import by_cases
+from referee.theorems.proving.splitting import by_cases, factor_signs
 from referee.theorems.verdicts import Step
 from referee.theorems.wording import formula, step
 
@@ -53,9 +55,8 @@ class _Bound:
     strict: bool
 
     def on(self, x: Expr, *, strict: bool | None = None) -> Statement:
-        return compare(
-            self.side * (x - self.level), ">" if strict or (strict is None and self.strict) else ">="
-        )
+        is_strict = self.strict if strict is None else strict
+        return compare(self.side * (x - self.level), ">" if is_strict else ">=")
 
 
 def _bounds(problem: Problem, target: Atom, x: Symbol) -> tuple[list[_Bound], Statement]:
@@ -119,46 +120,66 @@ def _value_at(helper: Helper, rest: Statement, term: Expr, x: Symbol, bound: _Bo
         return UNDEFINED
 
 
-def _from_bound(
-    helper: Helper,
-    problem: Problem,
-    term: Expr,
-    strict: bool,
-    x: Symbol,
-    bound: _Bound,
-    segment: Statement,
-    rest: Statement,
-) -> Step | None:
-    """Show that a term is positive, or nonnegative, because it grows as x moves away from a bound."""
-    slope = bound.side * derivative(term, x)
-    if not helper.seems(segment, compare(slope, ">=")):
+@dataclass(frozen=True)
+class _Path:
+    """The values of x from one of its bounds to a supposed counterexample, and a term that is ≤ 0 there."""
+
+    x: Symbol
+    bound: _Bound
+    rest: Statement
+    """What is known without x."""
+    beyond: Statement
+    """The bounds on the other side, which moving towards this one keeps."""
+    term: Expr
+    strict: bool
+    """Whether the term must be shown to be positive, and not only nonnegative."""
+
+    @property
+    def slope(self) -> Expr:
+        return self.bound.side * derivative(self.term, self.x)
+
+    def points(self, *, closed: bool = False) -> Statement:
+        near = all_of() if self.bound.level in INFINITIES else self.bound.on(self.x, strict=not closed)
+        return all_of(self.rest, self.beyond, near)
+
+
+_Plan = tuple[str, Statement, tuple[Statement, Statement], Relation]
+"""An argument in words, where the term must be smooth, a lemma on its slope, and the sign it starts with."""
+
+
+def _growing(path: _Path) -> Iterator[_Plan]:
+    for at_start, growth in ((">=", ">"), (">", ">=")) if path.strict else ((">=", ">="),):
+        yield "grows", path.points(), (path.points(), compare(path.slope, growth)), Relation(at_start)
+
+
+def _crossing_upwards(path: _Path) -> Iterator[_Plan]:
+    """A term whose slope is positive at each of its zeros can never come back down to zero."""
+    for closed in (True, False) if path.bound.level not in INFINITIES else (False,):
+        points = path.points(closed=closed)
+        rising = all_of(points, compare(path.term, "=")), compare(path.slope, ">")
+        yield "can only cross zero upwards", points, rising, Relation(">=" if closed else ">")
+
+
+def _along(helper: Helper, problem: Problem, path: _Path, plans: Iterator[_Plan]) -> Step | None:
+    x, bound = path.x, path.bound
+    start = cache(lambda: _value_at(helper, path.rest, path.term, x, bound))
+    if not helper.seems(path.points(), compare(path.term, ">=")):
         return None
-    start = _value_at(helper, rest, term, x, bound)
-    if start is UNDEFINED or not helper.seems(rest, compare(start, ">=")):
-        return None
-    if not helper.lemma(segment, smooth(term, x), free=True):
-        return None
-    for at_start, growth in ((">=", ">"), (">", ">=")) if strict else ((">=", ">="),):
-        claims = (rest, compare(start, at_start)), (segment, compare(slope, growth))
-        if all(helper.seems(*claim) for claim in claims) and (first := helper.lemma(*claims[0])):
-            if not (second := helper.lemma(*claims[1])):
-                continue
-            steps = [
-                step(
-                    "Towards that end it tends to", start if start in INFINITIES else simplify(start), first
-                ),
-                second,
-            ]
-            if not bound.strict:
-                if not (edge := helper.refute(at(problem.statement, {x: bound.level}))):
-                    return None
-                steps.append(step("At the end itself:", None, edge))
-            return step(
-                f"As {x} moves away from {formula(bound.level).text}, this grows:",
-                term,
-                *steps,
-                method="monotony",
-            )
+    for words, points, lemma, relation in plans:
+        if not helper.seems(*lemma) or start() is UNDEFINED:
+            continue
+        first = helper.lemma(path.rest, compare(start(), relation))
+        second = first and helper.lemma(points, smooth(path.term, x), free=True) and helper.lemma(*lemma)
+        if not (first and second):
+            continue
+        value = start() if start() in INFINITIES else simplify(start())
+        steps = [step("Towards that end it tends to", value, first), second]
+        if not bound.strict:
+            if not (edge := helper.refute(at(problem.statement, {x: bound.level}))):
+                return None
+            steps.append(step("At the end itself:", None, edge))
+        says = f"As {x} moves away from {formula(bound.level).text}, this {words}:"
+        return step(says, path.term, *steps, method="monotony")
     return None
 
 
@@ -172,25 +193,58 @@ def _targets(problem: Problem) -> Iterator[tuple[Atom, Symbol]]:
             )
 
 
+def _paths(problem: Problem, target: Atom, x: Symbol, forms: Iterable[Atom]) -> Iterator[_Path]:
+    finite, rest = _bounds(problem, target, x)
+    infinite = [_Bound(s, -s * S.Infinity, True) for s in (1, -1) if all(b.side != s for b in finite)]
+    for atom in forms:
+        for direction, bound in itertools.product((1, -1), finite + infinite):
+            if direction not in atom.relation.signs:
+                beyond = all_of(*(b.on(x) for b in finite if b.side != bound.side))
+                yield _Path(x, bound, rest, beyond, direction * atom.difference, 0 in atom.relation.signs)
+
+
 def towards_an_end(helper: Helper, problem: Problem) -> Step | None:
     for target, x in _targets(problem) if helper.depth else ():
-        bounds, rest = _bounds(problem, target, x)
-        bounds += [_Bound(s, -s * S.Infinity, True) for s in (1, -1) if all(b.side != s for b in bounds)]
-        finite = [b for b in bounds if b.level not in INFINITIES]
-        for atom in _restatements(problem, target, x):
-            for direction in (d for d in (1, -1) if d not in atom.relation.signs):
-                for bound in bounds:
-                    # Moving towards this bound keeps the bounds on the other side, but not those on its own.
-                    kept = (
-                        b.on(x, strict=b is bound or None)
-                        for b in finite
-                        if b is bound or b.side != bound.side
-                    )
-                    term, strict = direction * atom.difference, 0 in atom.relation.signs
-                    if proof := _from_bound(
-                        helper, problem, term, strict, x, bound, all_of(rest, *kept), rest
-                    ):
-                        return proof
+        for path in _paths(problem, target, x, _restatements(problem, target, x)):
+            if proof := _along(helper, problem, path, _growing(path)):
+                return proof
+    return None
+
+
+def _twins(problem: Problem, term: Expr) -> Iterator[tuple[Symbol, Symbol]]:
+    """Yield x and y such that another hard atom has the symbols of the term, but y in place of x."""
+    own = symbols_in(term)
+    for atom in problem.atoms if not is_algebraic(term) else ():
+        other = symbols_in(atom.difference)
+        if len(own - other) == len(other - own) == 1 and not is_algebraic(atom.difference):
+            yield next(iter(own - other)), next(iter(other - own))
+
+
+def past_a_twin(helper: Helper, problem: Problem) -> Step | None:
+    """Compare x with a symbol y at which another atom gives the sign of the same term, as at a root."""
+    hard = [atom for atom in problem.atoms if not is_algebraic(atom.difference)]
+    if not hard or not helper.depth:
+        return None
+    target = hard[-1]
+    pairs = [pair for part in Mul.make_args(target.difference) for pair in _twins(problem, part)]
+    if pairs and target.difference.is_Mul:
+        return factor_signs(helper, problem)
+    for x, y in dict.fromkeys(pairs):
+        paths = [path for path in _paths(problem, target, x, [target]) if path.bound.level == y]
+        if not paths:
+            sides = [compare(x, relation, y) for relation in "<=>"]
+            return by_cases(helper, [(side, all_of(problem.without(target), side, target)) for side in sides])
+        for path in paths:
+            if proof := _along(helper, problem, path, _crossing_upwards(path)):
+                return proof
+    return None
+
+
+def across_zero(helper: Helper, problem: Problem) -> Step | None:
+    for target, x in _targets(problem) if helper.depth > 1 else ():
+        for path in _paths(problem, target, x, [target]):
+            if proof := _along(helper, problem, path, _crossing_upwards(path)):
+                return proof
     return None
 
 

@@ -42,13 +42,16 @@ _THEN: tuple[Method, ...] = (
     boxes.quickly,
     line.one_period,
     line.cut_and_pave,
+    monotony.past_a_twin,
     substituting.any_equation,
     splitting.fewer_symbols,
     splitting.factor_signs,
     substituting.change_variable,
     monotony.towards_an_end,
     monotony.around_a_critical_point,
+    monotony.across_zero,
     splitting.both_sides,
+    splitting.cases_of_product,
     splitting.cases_of_hypotheses,
 )
 _LAST: tuple[Method, ...] = (polynomial.patiently, boxes.patiently)

@@ -6,7 +6,19 @@ from collections.abc import Sequence
 
 from sympy import Expr, Mul
 
-from referee.symbolic.logic import Atom, Or, Relation, Statement, all_of, at, compare, conjuncts, negate, symbols_of, terms_of
+from referee.symbolic.logic import (
+    Atom,
+    Or,
+    Relation,
+    Statement,
+    all_of,
+    at,
+    compare,
+    conjuncts,
+    negate,
+    symbols_of,
+    terms_of,
+)
 from referee.symbolic.terms import Branching, ordered, size, symbols_in
 from referee.theorems.proving.problems import Helper, Problem, having, is_algebraic
 from referee.theorems.verdicts import Step
@@ -33,7 +45,9 @@ def _outer_branching(term: Expr) -> Branching | None:
 def _split(helper: Helper, problem: Problem, parts: Sequence[Statement]) -> Step | None:
     for part in reversed(parts):
         if isinstance(part, Or):
-            return by_cases(helper, [(option, all_of(problem.without(part), option)) for option in part.parts])
+            return by_cases(
+                helper, [(option, all_of(problem.without(part), option)) for option in part.parts]
+            )
         if isinstance(part, Atom) and (branching := _outer_branching(part.difference)) is not None:
             guard, *values = branching.branches()
             sides = zip((compare(guard, ">"), compare(guard, "<=")), values, strict=True)
@@ -70,6 +84,15 @@ def factor_signs(helper: Helper, problem: Problem) -> Step | None:
     return None
 
 
+def cases_of_product(helper: Helper, problem: Problem) -> Step | None:
+    """Take the signs of a factor in turn, so that a product of plain factors gives bounds to a hard atom."""
+    products = [atom for atom in problem.atoms if atom.difference.is_Mul]
+    if not products or all(is_algebraic(atom.difference) for atom in problem.atoms):
+        return None
+    sides = [compare(min(products[-1].difference.args, key=size), relation) for relation in "<=>"]
+    return by_cases(helper, [(side, all_of(side, problem.statement)) for side in sides])
+
+
 def both_sides(helper: Helper, problem: Problem) -> Step | None:
     """Prove an equation that does not cancel as two inequalities."""
     last = problem.atoms[-1:]
@@ -84,7 +107,9 @@ def fewer_symbols(helper: Helper, problem: Problem) -> Step | None:
     tried = {frozenset(problem.symbols)}
     for atom in reversed(problem.atoms):
         own = symbols_in(atom.difference)
-        if own in tried or (is_algebraic(atom.difference) and atom is not problem.atoms[-1]):
+        # Random points never meet an equation, so they cannot show whether one is at fault.
+        passive = is_algebraic(atom.difference) or atom.relation is Relation.EQUAL
+        if own in tried or (passive and atom is not problem.atoms[-1]):
             continue
         tried.add(own)
         kept = [part for part in conjuncts(problem.without(atom)) if own.issuperset(symbols_of(part))]

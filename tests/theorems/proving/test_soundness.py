@@ -79,6 +79,11 @@ PAIRS = {
         ("atan(b) + x - log(x) > 1", "x > 1"),
         ("atan(b) - 1/x > 0", "x > -1"),
     ),
+    "a term must cross zero one way only": (
+        monotony.past_a_twin,
+        ("x*exp(x) > b", "y*exp(y) = b", "x > y"),
+        ("x*exp(-x) > b", "y*exp(-y) = b", "x > y"),
+    ),
     "an equation keeps both roots": (
         substituting.any_equation,
         ("a > exp(y/2)", "a^2 = 1 + exp(y)"),
