@@ -20,6 +20,7 @@ from referee.symbolic.logic import Atom, Relation, Statement, all_of, compare
 from referee.symbolic.orbit_terms import LimInf, LimSup
 from referee.symbolic.solving import solve_for
 from referee.symbolic.terms import (
+    INFINITIES,
     Max,
     derivative,
     ordered,
@@ -37,6 +38,14 @@ def _beyond(side: int, left: Expr, right: Expr, *, strictly: bool = False) -> St
     return compare(left, (">" if side > 0 else "<") + ("" if strictly else "="), right)
 
 
+def _saturated(rule: Expr, others: Sequence[Symbol], setting: Setting) -> Iterator[Expr]:
+    """Yield the limit of a rule as the one other symbol in it grows without bound, if that is finite."""
+    with suppress(OutOfReach):
+        for y in others if len(others) == 1 else ():
+            limit = setting.asymptotics.limit(approaching(rule, y, S.Infinity, 1))
+            yield from [limit] * (limit not in INFINITIES)
+
+
 def _envelopes(
     rule: Expr, others: Sequence[Symbol], setting: Setting, side: int
 ) -> Iterator[tuple[Expr, Step]]:
@@ -47,8 +56,9 @@ def _envelopes(
         )
         for y in others
     ]
-    for corner in itertools.islice(itertools.product(*places), _MOST_CORNERS):
-        envelope = substitute(rule, dict(zip(others, corner, strict=True)))
+    corners = itertools.islice(itertools.product(*places), _MOST_CORNERS)
+    plain = (substitute(rule, dict(zip(others, corner, strict=True))) for corner in corners)
+    for envelope in itertools.chain(plain, _saturated(rule, others, setting)):
         if proof := setting.prove(_beyond(side, envelope, rule), "Whatever the other states are,"):
             yield envelope, proof
 

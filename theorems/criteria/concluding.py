@@ -20,7 +20,6 @@ from referee.symbolic.logic import (
     compare,
     is_pointwise,
     map_leaves,
-    map_terms,
     negate,
     symbols_of,
 )
@@ -88,30 +87,37 @@ class _Translation:
             orbits.in_the_limit.prove(map_leaves(inner, self._nearby), "At every limit point")
         )
 
+    def _atom(self, atom: Atom) -> Statement:
+        escapes = self.orbits.escapes
+        sides = [
+            escapes.get(s.args[0], s) if isinstance(s, OrbitTerm) else s for s in (atom.left, atom.right)
+        ]
+        values = {part: self._value(part) for part in subterms(*sides) if isinstance(part, OrbitTerm)}
+        if None in values.values():
+            return FALSE
+        left, right = map(substitution(values), sides)
+        pointwise = compare(left, atom.relation, right)
+        return pointwise if is_pointwise(pointwise) else FALSE
+
     def leaf(self, leaf: Atom | Form) -> Statement:
         orbits = self.orbits
         if isinstance(leaf, Atom):
-            found = (part for part in subterms(leaf.left, leaf.right) if isinstance(part, OrbitTerm))
-            values = {part: self._value(part) for part in found}
-            if None in values.values():
-                return FALSE
-            pointwise = map_terms(leaf, substitution(values))
-            return pointwise if is_pointwise(pointwise) else FALSE
+            return self._atom(leaf)
         if leaf.name in ("always", "eventually"):
             return self._over_time(leaf)
+        if leaf.name == "bounded":
+            return map_leaves(for_one_orbit(leaf), self.leaf)
         if leaf.negated:
             return FALSE
         if leaf.name == "exists" and isinstance(limit := leaf.terms[0], Lim):
-            return FALSE if self._value(limit) is None else TRUE
+            return TRUE if limit.args[0] in orbits.escapes or self._value(limit) is not None else FALSE
         if leaf.name == "stable" and orbits.model.autonomous:
             return stable_if(orbits.model, leaf.terms)
-        if leaf.name in UNIFORM_FORMS and not (orbits.uniform and orbits.starts.isdisjoint(symbols_of(leaf))):
-            return FALSE
-        if leaf.name not in ("bounded", *UNIFORM_FORMS):
-            return FALSE
-        each = map_leaves(for_one_orbit(leaf), self.leaf)
-        # A bound for all starts is proved apart, since in a disjunction it may not depend on the start.
-        return self._proved(self.setting.prove(each, "At every limit point"))
+        if leaf.name in UNIFORM_FORMS and orbits.uniform and orbits.starts.isdisjoint(symbols_of(leaf)):
+            # A bound for all starts is proved apart, since in a disjunction it may not depend on the start.
+            each = map_leaves(for_one_orbit(leaf), self.leaf)
+            return self._proved(self.setting.prove(each, "At every limit point"))
+        return FALSE
 
     @property
     def setting(self) -> Setting:

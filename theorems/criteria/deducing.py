@@ -19,6 +19,7 @@ from referee.theorems.criteria import (
     monotone,
     peaks,
     persistence,
+    planar,
     regions,
     triangular,
 )
@@ -33,13 +34,14 @@ _DEEPEST_CASE = 4
 def _criteria() -> tuple[tuple[Criterion, ...], ...]:
     """Return the criteria in tiers. One tier is tried only when those before it have nothing to add."""
     return (
-        (triangular.own_equation,),
+        (triangular.own_equation, triangular.escape),
         (lyapunov.suggested, triangular.limit_equation, peaks.extinction),
-        (comparison.by_own_rule, linear.tangent_bound, linear.affine_rule),
+        (comparison.by_own_rule, linear.tangent_bound, linear.affine_rule, linear.stable_linear_system),
         (triangular.own_total, persistence.repelling_face, peaks.claimed_bounds),
-        (comparison.by_bounded_coefficients, lyapunov.volterra, exclusion.falling_ratio),
-        (peaks.contraction, peaks.inflow, partial(persistence.on_average, establish=establish)),
-        (monotone.squeeze, lyapunov.in_the_limit, dulac.no_cycles),
+        (comparison.by_bounded_coefficients, exclusion.falling_ratio, lyapunov.never_recedes),
+        (lyapunov.volterra, peaks.contraction, peaks.inflow),
+        (partial(persistence.on_average, establish=establish),),
+        (planar.eventually_monotone, monotone.squeeze, lyapunov.in_the_limit, dulac.no_cycles),
     )
 
 

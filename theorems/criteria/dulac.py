@@ -6,15 +6,12 @@ and no loop through an equilibrium. A compact invariant set in it with one equil
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from sympy import Add, S, Symbol
 
 from referee.symbolic.calculus import smooth
 from referee.symbolic.logic import all_of, compare
 from referee.symbolic.terms import derivative
 from referee.theorems.criteria.orbits import Orbits, tidy
-from referee.theorems.criteria.shapes import flat_sides, without
 from referee.theorems.wording import step
 
 
@@ -24,8 +21,7 @@ def no_cycles(orbits: Orbits, x: Symbol) -> Orbits | None:
         return None
     u, v = system
     limit = orbits.in_the_limit
-    sides = flat_sides(without(limit.known, orbits.moving - {u, v}), [u, v])
-    convex = replace(limit, known=all_of(without(limit.known, orbits.moving), *sides))
+    convex = orbits.convex(limit, system)
     for factor in (S.One, 1 / u, 1 / v, 1 / (u * v)):
         regular = all_of(*(smooth(term, u, v) for term in (factor, *system.values())))
         divergence = tidy(Add(*(derivative(factor * rule, y) for y, rule in system.items())))

@@ -9,7 +9,18 @@ from functools import lru_cache
 import numpy as np
 
 from referee.symbolic.errors import OutOfReach
-from referee.symbolic.logic import FALSE, TRUE, And, Statement, all_of, conjuncts, negate, symbols_of
+from referee.symbolic.logic import (
+    FALSE,
+    TRUE,
+    And,
+    Statement,
+    all_of,
+    conjuncts,
+    negate,
+    symbols_of,
+    terms_of,
+)
+from referee.symbolic.terms import size
 from referee.theorems.proving import Prover
 from referee.theorems.searching import find_point
 from referee.theorems.verdicts import Step
@@ -17,7 +28,7 @@ from referee.theorems.wording import formula, step
 
 _QUICK, _PATIENT, _SAMPLING = 600, 8_000, 15
 """The prover's units of work: for the two tries at a lemma, and charged for a look at sampled points."""
-_IN_ALL = 3
+_IN_ALL = 2
 """A claim may take as much work as so many of the prover's own proofs."""
 
 
@@ -49,6 +60,7 @@ class Lemmas:
     unproved: Statement | None = None
     """The first hypothesis of a criterion that held at the sampled points and was not proved."""
     _attempts: dict[tuple[Statement, int], Step | None] = field(default_factory=dict)
+    _looks: dict[tuple[Statement, Statement], bool] = field(default_factory=dict)
 
     def _spend(self, work: int) -> None:
         self.spent += work
@@ -56,11 +68,14 @@ class Lemmas:
             raise OutOfWork
 
     def seems(self, given: Statement, claim: Statement) -> bool:
-        self._spend(_SAMPLING)
-        try:
-            return claim != FALSE and self.prover.seems(given, claim)
-        except (OutOfReach, OverflowError):
-            return False
+        if claim == TRUE or given == FALSE:
+            return True
+        if (given, claim) not in self._looks:
+            self._spend(_SAMPLING + sum(map(size, terms_of(claim))) // 10)
+            self._looks[given, claim] = False
+            with suppress(OutOfReach, OverflowError):
+                self._looks[given, claim] = self.prover.seems(given, claim)
+        return self._looks[given, claim]
 
     def _attempt(self, denial: Statement, work: int) -> Step | None:
         if (denial, work) not in self._attempts:
@@ -87,8 +102,6 @@ class Lemmas:
         """
         if claim == TRUE:
             return Step(says.rstrip(":") + ".")
-        if not self.seems(given, claim):
-            return None
         proofs = []
         for part in conjuncts(claim):
             if not (proof := self._part(given, part, guess=guess)):

@@ -8,12 +8,16 @@ from dataclasses import dataclass
 from sympy import Add, Expr, S, Symbol
 
 from referee.symbolic.logic import Statement, all_of, compare
+from referee.symbolic.stability import linearly_stable
 from referee.symbolic.terms import UNDEFINED, derivative, substitution
 from referee.theorems.criteria.orbits import Orbits, names, tidy
+from referee.theorems.criteria.resting import at_equilibrium
 from referee.theorems.criteria.shapes import is_affine
 from referee.theorems.criteria.totals import total, totals
 from referee.theorems.verdicts import Step
 from referee.theorems.wording import step
+
+_LARGEST_SYSTEM = 4
 
 
 @dataclass(frozen=True)
@@ -62,6 +66,33 @@ def tangent_bound(orbits: Orbits, x: Symbol) -> Orbits | None:
                 step(says, None, linear, loss, method="linear comparison"), bounded=tangent.free
             )
     return None
+
+
+def stable_linear_system(orbits: Orbits, x: Symbol) -> Orbits | None:
+    """Bound, or find the limit of, states whose rules are linear in them with a stable constant matrix."""
+    group = [y for y in orbits.upstream(x) if y not in orbits.bounded]
+    rules = orbits.limit_system(x) if x in orbits.bounded else {y: orbits.rules[y] for y in group}
+    if (
+        not rules
+        or not 1 < len(rules) <= _LARGEST_SYSTEM
+        or not all(is_affine(rule, rules) for rule in rules.values())
+    ):
+        return None
+    matrix = orbits.as_model(rules).jacobian()
+    sources = map(substitution(dict.fromkeys(rules, S.Zero)), rules.values())
+    if not all(map(orbits.is_constant, matrix)) or not all(map(orbits.is_steady, sources)):
+        return None
+    if not (
+        proof := orbits.at_start.prove(linearly_stable(matrix, orbits.model.kind), "Their matrix is stable:")
+    ):
+        return None
+    outcome = "converge" if x in orbits.bounded else "are bounded"
+    linear = step(
+        f"The rules for {names(rules)} are linear, and these {outcome}.", None, proof, method="linear system"
+    )
+    return (
+        at_equilibrium(orbits, rules, linear) if x in orbits.bounded else orbits.learn(linear, bounded=group)
+    )
 
 
 def affine_rule(orbits: Orbits, x: Symbol) -> Orbits | None:

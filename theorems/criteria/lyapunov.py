@@ -18,8 +18,10 @@ from referee.symbolic.asymptotics import approaching
 from referee.symbolic.calculus import continuous, defined, smooth
 from referee.symbolic.equilibria import per_capita
 from referee.symbolic.logic import Statement, all_of, compare
+from referee.symbolic.solving import solve_for
 from referee.symbolic.terms import Log, derivative, substitute
 from referee.theorems.criteria.orbits import Orbits, Setting, names, tidy
+from referee.theorems.criteria.peaks import contracts
 from referee.theorems.criteria.shapes import levels
 from referee.theorems.criteria.totals import positive_ratio, spread
 from referee.theorems.verdicts import Step
@@ -120,16 +122,12 @@ def _among_limit_points(orbits: Orbits, v: Expr, system: System) -> Orbits | Non
     return further if _is_settled(further, system) else None
 
 
-def _own_system(orbits: Orbits, *states: Symbol) -> System | None:
-    system = {x: orbits.rules[x] for x in orbits.upstream(*states)}
-    return system if all(orbits.inputs(rule) <= {*system} for rule in system.values()) else None
-
-
 def _forms(orbits: Orbits, system: System, setting: Setting) -> Iterator[Expr]:
     """Yield Volterra and quadratic forms about each equilibrium, weighted so that mixed terms cancel."""
     model = orbits.as_model(system)
     growths = {x: per_capita(model, x) for x in system}
-    positive = [x for x in system if setting.prove(compare(x, ">"), guess=True)]
+    # One step of a map seldom changes a logarithm in a way that can be proved to have a sign.
+    positive = [x for x in system if not orbits.is_map and setting.prove(compare(x, ">"), guess=True)]
     for point in orbits.rest_points(system):
         admissible = (all_of(defined(point[x]), compare(point[x], ">=")) for x in positive)
         if not orbits.at_start.meets(all_of(*admissible), guess=True):
@@ -140,7 +138,7 @@ def _forms(orbits: Orbits, system: System, setting: Setting) -> Iterator[Expr]:
             parts, pulls = {}, {}
             for x, rule in system.items():
                 growth, p = growths[x], point[x]
-                if growth is not None and (p == 0 or x in logarithmic):
+                if growth is not None and not orbits.is_map and (p == 0 or x in logarithmic):
                     parts[x], pulls[x] = x - p * Log(x), growth
                 elif x in logarithmic:
                     parts[x], pulls[x] = x - p * Log(x), rule / x
@@ -168,7 +166,7 @@ def suggested(orbits: Orbits, x: Symbol) -> Orbits | None:
     v = orbits.aim.lyapunov
     if v is None or x not in orbits.inputs(v) or not orbits.inputs(v) <= {*orbits.rules}:
         return None
-    system = _own_system(orbits, *orbits.inputs(v))
+    system = orbits.own_system(*orbits.inputs(v))
     if system and (further := _along_orbits(orbits, v, system)):
         return further
     reduced = orbits.limit_of(v)
@@ -177,8 +175,8 @@ def suggested(orbits: Orbits, x: Symbol) -> Orbits | None:
 
 
 def volterra(orbits: Orbits, x: Symbol) -> Orbits | None:
-    system = _own_system(orbits, x)
-    if system is None or len(system) < 2 or orbits.is_map:
+    system = orbits.own_system(x)
+    if system is None or len(system) < 2:
         return None
     forms = dict.fromkeys(_forms(orbits, system, orbits.always))
     return next(filter(None, (_along_orbits(orbits, v, system) for v in forms)), None)
@@ -190,3 +188,17 @@ def in_the_limit(orbits: Orbits, x: Symbol) -> Orbits | None:
         return None
     forms = dict.fromkeys(_forms(orbits, system, orbits.in_the_limit))
     return next(filter(None, (_among_limit_points(orbits, v, system) for v in forms)), None)
+
+
+def never_recedes(orbits: Orbits, x: Symbol) -> Orbits | None:
+    """Bound a state whose distance from one constant never grows, whatever the other states do."""
+    rule = orbits.rules[x]
+    if x in orbits.bounded or orbits.uniform:
+        return None
+    for p in filter(orbits.is_constant, solve_for(orbits.change(x), x)):
+        if proof := orbits.always.prove(
+            contracts(orbits, x, rule, p, strictly=False), "Its factor does not expand:"
+        ):
+            says = f"{x} is bounded, since it never moves away from"
+            return orbits.learn(step(says, p, proof, method="Lyapunov function"), bounded=[x]).lasting([x])
+    return None

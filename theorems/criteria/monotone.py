@@ -18,7 +18,6 @@ from referee.symbolic.logic import Statement, all_of, at, compare
 from referee.symbolic.terms import derivative, substitute
 from referee.theorems.criteria.orbits import Orbits, Setting, names
 from referee.theorems.criteria.resting import at_equilibrium
-from referee.theorems.criteria.shapes import flat_sides, without
 from referee.theorems.verdicts import Step
 from referee.theorems.wording import step
 
@@ -47,12 +46,7 @@ def squeeze(orbits: Orbits, x: Symbol) -> Orbits | None:
     system = orbits.limit_system(x)
     if system is None or not 1 < len(system) <= _MOST_STATES:
         return None
-    limit = orbits.in_the_limit
-    sides = all_of(
-        *(side for y in system for side in flat_sides(without(limit.known, orbits.moving - {y}), [y]))
-    )
-    constants = replace(limit, known=without(limit.known, orbits.moving))
-    box = constants.where(sides)
+    box = orbits.box(orbits.in_the_limit, system)
     if not box.meets(all_of(*(smooth(rule, *system) for rule in system.values())), guess=True):
         return None
     if not (found := _directions(orbits, system, box)):
@@ -64,7 +58,7 @@ def squeeze(orbits: Orbits, x: Symbol) -> Orbits | None:
     known: list[Statement] = [compare(ends[-1][y], "<=", ends[1][y]) for y in system]
     bounds = []
     for side, end in ends.items():
-        known.append(at(sides, {**end}))
+        known.append(at(box.known, {**end}))
         for y, rule in system.items():
             corner = {z: ends[side * directions.get((y, z), 1)][z] for z in system}
             bounds.append(
@@ -73,7 +67,7 @@ def squeeze(orbits: Orbits, x: Symbol) -> Orbits | None:
                 )
             )
     closed = all_of(*(compare(ends[-1][y], ">=", ends[1][y]) for y in system))
-    if not (proof := constants.where(*known, *bounds).prove(closed, "These leave no room:")):
+    if not (proof := replace(box, known=all_of(*known, *bounds)).prove(closed, "These leave no room:")):
         return None
     extremes = step(
         "So the least and largest values, m and M, over the limit points satisfy", all_of(*bounds)

@@ -66,8 +66,13 @@ class Setting:
         return all_of(*(part for part, own in parts.items() if own <= linked or not linked))
 
     def seems(self, claim: Statement) -> bool:
+        """Say whether a claim survives a few samples, and the origin, which samples never hit."""
         claim = at(claim, self.values)
-        return self.lemmas.seems(self._bearing_on(claim), claim)
+        given, origin = (
+            self._bearing_on(claim),
+            dict.fromkeys(self.varying.intersection(symbols_of(claim)), S.Zero),
+        )
+        return self.lemmas.seems(given, claim) and self.lemmas.seems(at(given, origin), at(claim, origin))
 
     def can_fail(self, claim: Statement) -> bool:
         """Say whether a search finds a point at which a claim is false."""
@@ -76,6 +81,8 @@ class Setting:
 
     def meets(self, condition: Statement, says: str = "", *, guess: bool = False) -> Step | None:
         """Prove a condition such as `continuous`, which is false, and not undefined, where it fails."""
+        if not self.seems(condition):
+            return None
         condition = at(condition, self.values)
         return self.lemmas.prove(self._bearing_on(condition), condition, says, guess=guess)
 
@@ -141,6 +148,8 @@ class Orbits:
     values: Mapping[Expr, Expr] = field(default_factory=dict)
     """The value that a state has at every limit point: a constant, or a term in the states with no value."""
     convergent: frozenset[Symbol] = frozenset()
+    escapes: Mapping[Expr, Expr] = field(default_factory=dict)
+    """The infinite limit of each state that has one."""
     steps: tuple[Step, ...] = ()
 
     @property
@@ -226,6 +235,20 @@ class Orbits:
         rules = {x: self.limit_rules[x] for x in group if x in self.limit_rules and x not in self.values}
         closed = len(rules) == len(group) and all(self.inputs(rule) <= {*group} for rule in rules.values())
         return rules if closed else None
+
+    def own_system(self, *states: Symbol) -> dict[Symbol, Expr] | None:
+        """Return the smallest autonomous system of the model's own rules that has these states."""
+        system = {x: self.rules[x] for x in self.upstream(*states)}
+        return system if all(self.inputs(rule) <= {*system} for rule in system.values()) else None
+
+    def convex(self, setting: Setting, states: Collection[Symbol]) -> Setting:
+        """Widen a setting to the polyhedron in some states that its linear conjuncts describe."""
+        sides = flat_sides(without(setting.known, self.moving.difference(states)), states)
+        return replace(setting, known=all_of(without(setting.known, self.moving), *sides))
+
+    def box(self, setting: Setting, states: Collection[Symbol]) -> Setting:
+        """Widen a setting to a product of intervals."""
+        return replace(setting, known=all_of(*(self.convex(setting, [x]).known for x in states)))
 
     def as_model(self, rules: Mapping[Symbol, Expr]) -> Model:
         domains = tuple(self.model.domains[self.model.states.index(x)].closure() for x in rules)

@@ -6,12 +6,12 @@ is no larger. This is the fluctuation lemma of Hirsch, Hanisch and Gabriel, Comm
 
 from __future__ import annotations
 
-from sympy import S, Symbol
+from sympy import Expr, S, Symbol
 
 from referee.symbolic.algebra import simplify
 from referee.symbolic.calculus import defined, smooth
 from referee.symbolic.equilibria import is_identically_zero, vanishing
-from referee.symbolic.logic import Atom, Relation, all_of, compare, negate
+from referee.symbolic.logic import Atom, Relation, Statement, all_of, compare, negate
 from referee.symbolic.solving import solve_for
 from referee.symbolic.terms import substitute, symbols_in
 from referee.theorems.criteria.orbits import Orbits
@@ -93,21 +93,24 @@ def claimed_bounds(orbits: Orbits, x: Symbol) -> Orbits | None:
     return next(filter(None, found), None)
 
 
+def contracts(orbits: Orbits, x: Symbol, rule: Expr, p: Expr, *, strictly: bool = True) -> Statement:
+    """Return the condition that a rule moves x nearer to p, in terms of the factor on their difference."""
+    factor, below = simplify((rule - p if orbits.is_map else rule) / (x - p)), "<" if strictly else "<="
+    shrinks = (
+        (compare(-1, below, factor), compare(factor, below, 1))
+        if orbits.is_map
+        else (compare(factor, below),)
+    )
+    return all_of(defined(p), *shrinks)
+
+
 def contraction(orbits: Orbits, x: Symbol) -> Orbits | None:
     """Show that a state converges, because at every limit point it moves nearer to one constant."""
     if x in orbits.values or x not in orbits.limit_rules:
         return None
-    rule, limit = orbits.limit_rules[x], orbits.in_the_limit
+    rule, says = orbits.limit_rules[x], "Its distance from there changes by a factor that contracts:"
     for p in filter(orbits.is_constant, solve_for(rule - x if orbits.is_map else rule, x)):
-        factor = simplify((rule - p if orbits.is_map else rule) / (x - p))
-        shrinks = (
-            all_of(compare(factor, ">", -1), compare(factor, "<", 1))
-            if orbits.is_map
-            else compare(factor, "<")
-        )
-        if not limit.meets(defined(p), guess=True):
-            continue
-        if proof := limit.prove(shrinks, "Its distance from there changes by a factor that contracts:"):
+        if proof := orbits.in_the_limit.prove(contracts(orbits, x, rule, p), says):
             return orbits.settle(
                 x, p, step("At every limit point", compare(x, "=", p), proof, method="contraction")
             )

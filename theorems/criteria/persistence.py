@@ -12,11 +12,23 @@ from dataclasses import replace
 
 from sympy import Add, Expr, S, Symbol
 
+from referee.symbolic.algebra import canonical
 from referee.symbolic.equilibria import per_capita
-from referee.symbolic.logic import TRUE, Atom, Relation, Statement, all_of, at, compare, conjuncts, symbols_of
+from referee.symbolic.logic import (
+    TRUE,
+    Atom,
+    Relation,
+    Statement,
+    all_of,
+    any_of,
+    at,
+    compare,
+    conjuncts,
+    symbols_of,
+)
 from referee.symbolic.orbit_terms import LimInf
-from referee.symbolic.terms import substitute
-from referee.theorems.criteria.orbits import Aim, Orbits, initial, names
+from referee.symbolic.terms import Log, derivative, substitute
+from referee.theorems.criteria.orbits import Aim, Orbits, initial, names, tidy
 from referee.theorems.criteria.shapes import without
 from referee.theorems.verdicts import Step
 from referee.theorems.wording import step
@@ -68,6 +80,17 @@ def repelling_face(orbits: Orbits, x: Symbol) -> Orbits | None:
     return None
 
 
+def _beside_a_resident(face: Orbits, growth: Expr) -> Iterator[Statement]:
+    """Yield other conditions for a positive mean growth: that of a resident that persists has mean zero."""
+    rate = canonical(Log(growth)) if face.is_map else growth
+    for y in face.rules:
+        if (own := growth_of(face, y)) is not None:
+            own = canonical(Log(own)) if face.is_map else own
+            weight = tidy(derivative(rate, y) / derivative(own, y)) if y in face.inputs(own) else y
+            if face.is_constant(weight):
+                yield all_of(compare(LimInf(y), ">"), compare(LimInf(tidy(rate - weight * own)), ">"))
+
+
 def on_average(
     orbits: Orbits, x: Symbol, establish: Callable[[Orbits, Statement], tuple[Step, ...] | None]
 ) -> Orbits | None:
@@ -101,8 +124,9 @@ def on_average(
             compare(substitute(growth, point), ">", threshold)
         ):
             return None
+    favoured = any_of(compare(LimInf(growth), ">", threshold), *_beside_a_resident(face, growth))
     gap = orbits.lemmas.gap
-    steps, orbits.lemmas.gap = establish(face, compare(LimInf(growth), ">", threshold)), gap
+    steps, orbits.lemmas.gap = establish(face, favoured), gap
     if steps is None:
         return None
     reason = step(f"Every orbit among the limit points without {x} comes to favour it:", None, *steps)

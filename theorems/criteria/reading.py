@@ -11,9 +11,12 @@ from sympy import Expr, S, Symbol
 from referee.symbolic.asymptotics import approaching
 from referee.symbolic.errors import OutOfReach
 from referee.symbolic.goals import Goal
+from referee.symbolic.local_tests import total, unstable_if
 from referee.symbolic.logic import (
+    TRUE,
     Atom,
     Form,
+    Or,
     Relation,
     Statement,
     all_of,
@@ -23,6 +26,7 @@ from referee.symbolic.logic import (
     conjuncts,
     is_pointwise,
     leaves,
+    map_leaves,
     negate,
     terms_of,
 )
@@ -36,6 +40,7 @@ from referee.symbolic.terms import (
     Sin,
     contains,
     rewriter,
+    size,
     substitute,
     symbols_in,
 )
@@ -43,6 +48,7 @@ from referee.theorems.criteria.lemmas import Lemmas
 from referee.theorems.criteria.orbits import Aim, Orbits, initial
 from referee.theorems.criteria.shapes import lumped, without
 from referee.theorems.proving.choosing import pinned
+from referee.theorems.proving.problems import Knowledge
 from referee.theorems.wording import step
 
 
@@ -152,27 +158,54 @@ def _as_convergence(goal: Goal, model: Model) -> Goal:
     return Goal(converges, assumed, model=model, lyapunov=goal.lyapunov)
 
 
+def _is_premise(denial: Statement) -> bool:
+    """Say whether an option of a conclusion reads as the denial of a hypothesis about the orbit."""
+    if isinstance(denial, Form):
+        return denial.negated and denial.name in ("always", "bounded", "exists", "stable")
+    return isinstance(denial, Atom) and denial.relation is Relation.UNEQUAL and not is_pointwise(denial)
+
+
+def _pointwise(hypotheses: Statement, model: Model) -> Statement:
+    """Return what the hypotheses say of the parameters and the start."""
+
+    def weaken(leaf: Atom | Form) -> Statement:
+        if isinstance(leaf, Form) and leaf.name == "stable" and not leaf.negated and model.autonomous:
+            return negate(total(unstable_if(model, leaf.terms, boundary=False)))
+        return leaf if is_pointwise(leaf) else TRUE
+
+    return map_leaves(hypotheses, weaken)
+
+
+def _plainer(given: Statement) -> Statement:
+    """Leave out the conjuncts that plainly follow from simpler ones, as most conditions of existence do."""
+    knowledge, parts = Knowledge(), []
+    for part in sorted(conjuncts(given), key=lambda part: sum(map(size, terms_of(part)))):
+        is_bound = isinstance(part, Atom) and part.left.is_Symbol
+        if is_bound or map_leaves(part, knowledge.reduced) != TRUE:
+            parts.append(part)
+            if isinstance(part, Atom):
+                knowledge.note(part)
+    return all_of(*parts)
+
+
 def read(goal: Goal, model: Model, lemmas: Lemmas) -> tuple[Orbits, Statement]:
     """Return the orbits from the allowed starts, and the conclusion in the symbols that `Orbits` uses."""
     if model.autonomous and _denies_cycles(goal.conclusion) and is_pointwise(goal.admissible):
         goal = _as_convergence(goal, model)
     renamed = {x: initial(x) for x in (*model.states, model.time)}
     renamed |= {running(x): x for x in (*model.states, model.time)}
-    domains = (domain.contains(x) for x, domain in goal.domains.items() if x not in goal.exists)
     # An orbit whose rule has no value at the start is outside the claim.
-    first_step = at(model.defined, {model.time: S.Zero})
-    assumed, conclusion = (
-        at(all_of(*domains, goal.assumed, goal.defined), renamed),
-        at(goal.conclusion, renamed),
-    )
-    given = all_of(*filter(is_pointwise, conjuncts(assumed)), at(first_step, renamed))
+    assumed = at(all_of(goal.admissible, at(model.defined, {model.time: S.Zero})), renamed)
+    conclusion = at(goal.conclusion, renamed)
+    if isinstance(conclusion, Or):
+        assumed = all_of(assumed, *map(negate, filter(_is_premise, conclusion.parts)))
+    given = _plainer(_pointwise(assumed, model))
     values: dict[Expr, Expr] = {x: v for x, v in pinned(given).items() if x in model.parameters}
     model, conclusion = model.with_values(values), at(conclusion, values)
-    lyapunov = None if goal.lyapunov is None else substitute(goal.lyapunov, values)
-    uniform = any(isinstance(leaf, Form) and leaf.name in UNIFORM_FORMS for leaf in leaves(conclusion))
-    aim = aim_of(model, conclusion, lyapunov)
+    aim = aim_of(model, conclusion, None if goal.lyapunov is None else substitute(goal.lyapunov, values))
     if goal.trap is not None:
         aim = replace(aim, always=(*aim.always, *conjuncts(at(goal.trap, values))))
+    uniform = any(isinstance(leaf, Form) and leaf.name in UNIFORM_FORMS for leaf in leaves(conclusion))
     orbits = _with_drivers(Orbits(model, {}, lemmas, aim, at(given, values), uniform=uniform))
     for premise in () if uniform else conjuncts(at(assumed, values)):
         orbits = _with_premise(orbits, premise)

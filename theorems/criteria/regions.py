@@ -21,6 +21,7 @@ from referee.symbolic.logic import (
     FALSE,
     TRUE,
     Atom,
+    Or,
     Relation,
     Statement,
     all_of,
@@ -50,7 +51,7 @@ def _is_flat(orbits: Orbits, statement: Statement) -> bool:
 def _one_sided(part: Statement, states: Sequence[Symbol]) -> list[Statement]:
     """Return a statement with a lone state on its left, and in place of "unequal" each of the two sides."""
     if not isinstance(part, Atom):
-        return [part]
+        return [part, *(part.parts[-1:] if isinstance(part, Or) else ())]
     if part.right in states and part.left not in states:
         part = Atom(part.right, part.relation.reversed, part.left)
     is_unequal = part.relation is Relation.UNEQUAL

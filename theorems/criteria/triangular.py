@@ -15,11 +15,12 @@ from dataclasses import replace
 from sympy import Expr, S, Symbol
 
 from referee.symbolic.algebra import simplify
+from referee.symbolic.calculus import continuous
 from referee.symbolic.equilibria import vanishing
 from referee.symbolic.logic import Atom, Relation, all_of, compare, conjuncts
 from referee.symbolic.orbit_terms import Lim
 from referee.symbolic.solving import solve_for
-from referee.symbolic.terms import substitute
+from referee.symbolic.terms import derivative, substitute
 from referee.theorems.criteria.orbits import Orbits, Setting, tidy
 from referee.theorems.criteria.scalar import attractor
 from referee.theorems.criteria.shapes import flat_sides, levels, without
@@ -29,12 +30,11 @@ from referee.theorems.wording import step
 
 
 def _intervals(orbits: Orbits, setting: Setting, x: Symbol) -> Iterator[Setting]:
-    """Yield the narrowest interval that the setting gives x, and for a map also the widest."""
-    constants = without(setting.known, orbits.moving)
-    sides = flat_sides(without(setting.known, orbits.moving - {x}), [x])
-    signs = [side for side in sides if side.left == x and side.right == 0]
-    for chosen in dict.fromkeys([all_of(*signs), all_of(*sides)] if orbits.is_map else [all_of(*sides)]):
-        yield replace(setting, known=all_of(constants, chosen))
+    """Yield the interval that the setting gives x. A map may fail to keep it, so a wider one goes first."""
+    narrow = orbits.convex(setting, [x])
+    signs = (side for side in flat_sides(narrow.known, [x]) if side.left == x and side.right == 0)
+    wide = replace(narrow, known=all_of(without(narrow.known, [x]), *signs))
+    yield from [wide] * (orbits.is_map and wide.known != narrow.known) + [narrow]
 
 
 def _tends(x: Expr, limit: Expr, *because: Step) -> Step:
@@ -57,6 +57,30 @@ def own_equation(orbits: Orbits, x: Symbol) -> Orbits | None:
     if not (found := _solve(orbits, orbits.always, x, orbits.rules[x])):
         return None
     return orbits.settle(x, found[0], _tends(x, *found)).lasting([x])
+
+
+def escape(orbits: Orbits, x: Symbol) -> Orbits | None:
+    """Show that a state with a rule of its own tends to infinity, because it always moves that way."""
+    if x in orbits.escapes or x in orbits.bounded or not orbits.inputs(orbits.rules[x]) <= {x}:
+        return None
+    interval = orbits.convex(orbits.always, [x])
+    for side in (1, -1):
+        outwards = compare(side * orbits.change(x), ">")
+        slopes = (
+            derivative(atom.difference, x) * side * sum(atom.relation.signs)
+            for atom in flat_sides(interval.known, [x])
+        )
+        if not interval.seems(outwards) or not interval.prove(
+            all_of(*(compare(s, ">") for s in slopes)), guess=True
+        ):
+            continue
+        if interval.meets(continuous(orbits.rules[x], x)) and (
+            proof := interval.prove(outwards, "It always moves one way:")
+        ):
+            reason = step("Nothing stops it.", None, proof, method="monotone divergence")
+            limit = side * S.Infinity
+            return replace(orbits.learn(_tends(x, limit, reason)), escapes={**orbits.escapes, x: limit})
+    return None
 
 
 def limit_equation(orbits: Orbits, x: Symbol) -> Orbits | None:
