@@ -20,6 +20,8 @@ from referee.numeric.orbits.windows import Window
 from referee.numeric.programs import Program
 
 _WIDTH, _SOURCES = 32, 3
+_BATCH = 512
+"""How many orbits have their constants in memory at once."""
 
 Instruction = tuple[str, int, tuple[Fraction | int, ...]]
 """A method of `Arithmetic`, or "copy" or "watch"; how many registers it reads; and its literals."""
@@ -116,6 +118,12 @@ class MapInterpreter:
         return np.array([np.broadcast_to(value, given.shape[1]) for value in (*known.values(), 1.0)])
 
     def __call__(self, states: Array, constants: Array, time: float, steps: int) -> tuple[Array, Window]:
+        parts = (slice(first, first + _BATCH) for first in range(0, states.shape[1], _BATCH))
+        batches = [self._batch(states[:, part], constants[:, part], time, steps) for part in parts]
+        ends, statistics = (np.concatenate(arrays, axis=-1) for arrays in zip(*batches, strict=True))
+        return ends, Window(statistics[:, 0], statistics[:, 1], np.isfinite(statistics[:, 2]))
+
+    def _batch(self, states: Array, constants: Array, time: float, steps: int) -> tuple[Array, Array]:
         n, count, size = self._states, states.shape[1], 2 if self._wide else 1
         known = np.vstack([np.full(count, time), states[:n], self._constant_values(constants)])
         ends, statistics = np.empty_like(states), np.empty((len(self._program.outputs) - n, 3, count))
@@ -134,4 +142,4 @@ class MapInterpreter:
                 registers[1 : 1 + n].swapaxes(0, 1).reshape(-1, _WIDTH),
                 extremes,
             )
-        return ends, Window(statistics[:, 0], statistics[:, 1], np.isfinite(statistics[:, 2]))
+        return ends, statistics

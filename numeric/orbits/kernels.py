@@ -82,7 +82,7 @@ class MapKernel:
         self._constants = len(program.inputs) - 1 - states
         self._watched = len(program.outputs) - states
         # One step of a small map is a single chain of operations. Several vectors at once fill its waits.
-        self._width = 32 if len(program.operations) <= _SMALL_PROGRAM and not wide else 8
+        self._width = 16 if len(program.operations) <= _SMALL_PROGRAM and not wide else 8
         self._run = compile_function(self._emit, _BLOCK, numba.float64, numba.intp)
 
     def __call__(self, states: Array, constants: Array, time: float, steps: int) -> tuple[Array, Window]:

@@ -18,6 +18,8 @@ from referee.numeric.orbits.windows import Mask, Window, level
 WINDOWS = 4
 
 _CONTRACTION = 0.8
+_NEARLY_THERE = 0.005
+"""A transient contracts too as it turns, so an extrapolation is believed only when it is this sharp."""
 _WANDER = 0.1
 """How far, as a share of its height, the extremes of a steady oscillation may move between windows."""
 _VISIBLE_STEP = 0.15
@@ -91,7 +93,7 @@ def _trend(extremes: Array, oscillates: Mask, outermost: Array, noise: float) ->
         (_heads_up(levels, _LARGE), np.sign(last) * np.inf, 0.0),
         (at_rest, last, 10 * noise * np.abs(last)),
         (oscillates, outermost, wander),
-        (contracts, limit, 3 * doubt + 10 * noise * np.abs(last)),
+        (contracts & (doubt <= _NEARLY_THERE * np.abs(limit)), limit, 3 * doubt + 10 * noise * np.abs(last)),
     ]
     conditions, values, errors = zip(*cases, strict=True)
     return Estimate(np.select(conditions, values, np.nan), np.select(conditions, errors, np.nan))

@@ -167,8 +167,9 @@ class Simulation:
             self._record(orbits, windows, end)
             going = np.flatnonzero(self._unfinished(orbits))
             if len(windows) == WINDOWS:
-                # The next window is twice as long.
+                # The next window is twice as long. Orbits against the claim have the first call on it.
                 cost = 2 * (self.ensemble.work - before) / len(orbits)
+                going = going[np.argsort(self.streaks[orbits[going]] == 0, kind="stable")]
                 going = going[: self._affordable(plan, len(going), cost) if end < plan.last else 0]
             if twin is not None:
                 self._mark_chaos(np.delete(orbits, going), twin, start, end)
