@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
+import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum
@@ -18,17 +18,19 @@ from referee.numeric.floats import Array
 from referee.numeric.orbits.resting import follow, newton
 from referee.numeric.points import Point, truth_at
 from referee.numeric.roots import BITS, certify_root
-from referee.numeric.sampling import sample
+from referee.numeric.sampling import holds, sample
 from referee.symbolic import equilibria
 from referee.symbolic.conditioning import conditioned
 from referee.symbolic.local_tests import is_regular
-from referee.symbolic.logic import Statement, Truth, all_of
+from referee.symbolic.logic import Statement, Truth
 from referee.symbolic.models import Kind, Model, State
 from referee.symbolic.terms import UNDEFINED
 
 _MOST_FAILURES = 4
 """On one face. Beside a multiple root, or on a continuum, Newton's method rests at many points."""
 _MOST_CANDIDATES = 64
+_APART = 1e-3
+"""Floats place a multiple root only roughly, so points nearer than this may be one."""
 
 
 class Stability(Enum):
@@ -233,21 +235,41 @@ def distinct(cycles: Sequence[Cycle | None]) -> list[Cycle]:
     return found
 
 
-def closed_space(model: Model) -> Statement:
-    return all_of(*(d.closure().contains(x) for x, d in zip(model.states, model.domains, strict=True)))
+@dataclass(frozen=True)
+class Sightings:
+    cycles: list[Cycle]
+    """Certified, and within the closed domains."""
+    uncertified: list[Array]
+    """Further orbits within the domains at which Newton's method rests, as it does at a tangency."""
 
 
-def find_cycles(model: Model, period: int, rng: np.random.Generator, starts: int = 200) -> list[Cycle]:
-    """Return certified cycles of this least period within the closed domains. There may be others.
+def _stands_apart(model: Model, orbit: Array, others: Sequence[Array]) -> bool:
+    """Say whether a rough cycle is plainly in the domains, of its least period, and none of the others."""
+    points = np.vstack([orbit[1:], *others])
+    is_new = not np.isclose(points, orbit[0], _APART, _APART).all(axis=1).any()
+    return is_new and bool(holds(model.state_space, model.at(list(orbit.T))).all())
+
+
+def sight_cycles(model: Model, period: int, rng: np.random.Generator, starts: int = 200) -> Sightings:
+    """Search for the cycles of this least period. There may be others.
 
     Equilibria in closed form come first, since they need not be simple roots.
     """
     found = [exact_cycle(model, point, 1) for point in equilibria.equilibria(model)] if period == 1 else []
-    failures: Counter[bytes] = Counter()
+    failures: dict[bytes, list[Array]] = {}
     for orbit in rough_cycles(model, period, rng, starts) if starts else ():
-        face = (orbit[0] == 0).tobytes()
-        if failures[face] < _MOST_FAILURES:
+        failed = failures.setdefault((orbit[0] == 0).tobytes(), [])
+        if len(failed) < _MOST_FAILURES:
             found.append(certify_orbit(model, orbit))
-            failures[face] += found[-1] is None
-    kept = [cycle for cycle in distinct(found) if cycle.satisfies(closed_space(model)) is not Truth.FALSE]
-    return sorted(kept, key=lambda cycle: min(map(tuple, cycle.floats)))
+            failed += [orbit] * (found[-1] is None)
+    kept = [cycle for cycle in distinct(found) if cycle.satisfies(model.closed_space) is not Truth.FALSE]
+    uncertified: list[Array] = []
+    for orbit in itertools.chain(*failures.values()):
+        if _stands_apart(model, orbit, [*(cycle.floats for cycle in kept), *uncertified]):
+            uncertified.append(orbit)
+    return Sightings(sorted(kept, key=lambda cycle: min(map(tuple, cycle.floats))), uncertified)
+
+
+def find_cycles(model: Model, period: int, rng: np.random.Generator) -> list[Cycle]:
+    """Return certified cycles of this least period within the closed domains. There may be others."""
+    return sight_cycles(model, period, rng).cycles

@@ -33,7 +33,7 @@ def _derivatives(model: Model, point: State, *vectors: acb_mat) -> acb_mat:
 
 
 def _neutral_pair(model: Model, point: State, eigenvalues: list[acb]) -> int | None:
-    """Return the index of an eigenvalue, if it and its conjugate are exactly neutral and the others are stable."""
+    """Return the index of one of a complex pair that is exactly neutral, if all the others are stable."""
     excess = [abs(z) - 1 if model.kind is Kind.MAP else z.real for z in eigenvalues]
     unsure = [i for i, value in enumerate(excess) if not value < 0]
     if len(unsure) != 2 or not all(abs(eigenvalues[i].imag) > 0 for i in unsure):
@@ -49,7 +49,7 @@ def _neutral_pair(model: Model, point: State, eigenvalues: list[acb]) -> int | N
 
 
 def lyapunov_coefficient(model: Model, point: State) -> arb | None:
-    """Enclose the cubic coefficient of the amplitude's growth, at an exact equilibrium where the rules are smooth.
+    """Enclose the cubic coefficient of the amplitude's growth, at an exact equilibrium of smooth rules.
 
     The point is asymptotically stable if it is negative, and unstable if it is positive. Return None unless
     one pair of eigenvalues is exactly neutral, with no strong resonance, and the others are stable.
@@ -60,14 +60,19 @@ def lyapunov_coefficient(model: Model, point: State) -> arb | None:
     with balls.precision(BITS):
         matrix = acb_mat(order, order, balls.evaluate(list(jacobian_at(model, point)), {}))
         eigenvalues, left, right = matrix.eig(left=True, right=True, nonstop=True)
-        if not all(z.is_finite() for z in eigenvalues) or (k := _neutral_pair(model, point, eigenvalues)) is None:
+        if (
+            not all(z.is_finite() for z in eigenvalues)
+            or (k := _neutral_pair(model, point, eigenvalues)) is None
+        ):
             return None
         z, q = eigenvalues[k], acb_mat(order, 1, [right[i, k] for i in range(order)])
         if is_map and ((z**3).contains(1) or (z**4).contains(1)):
             return None
         identity, conjugate = matrix**0, q.conjugate()
         mean = (identity * int(is_map) - matrix).solve(_derivatives(model, point, q, conjugate), nonstop=True)
-        harmonic = (identity * (z * z if is_map else 2 * z) - matrix).solve(_derivatives(model, point, q, q), nonstop=True)
+        harmonic = (identity * (z * z if is_map else 2 * z) - matrix).solve(
+            _derivatives(model, point, q, q), nonstop=True
+        )
         cubic = (
             _derivatives(model, point, q, q, conjugate)
             + 2 * _derivatives(model, point, q, mean)

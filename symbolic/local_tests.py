@@ -30,6 +30,7 @@ from referee.symbolic.logic import (
     at,
     compare,
     map_leaves,
+    negate,
 )
 from referee.symbolic.matrices import determinant
 from referee.symbolic.models import Kind, Model, State
@@ -110,8 +111,16 @@ def _centre_test(name: str, model: Model, point: State, pivot: int, order: int) 
     if model.is_box and is_invariant(model, model.states[pivot], value):
         # The plane through the point separates the two sides, so a side beyond an end is never visited.
         sides = ((1, domain.upper), (-1, domain.lower))
-        stable = all_of(*(any_of(motion.moves(s, "<"), compare(value, "=", end)) for s, end in sides))
-        unstable = any_of(*(all_of(motion.moves(s, ">"), compare(value, "!=", end)) for s, end in sides))
+        inside = at(model.closed_space, model.at(point))
+        stable = all_of(
+            *(any_of(motion.moves(s, "<"), all_of(compare(value, "=", end), inside)) for s, end in sides)
+        )
+        unstable = any_of(
+            *(
+                all_of(motion.moves(s, ">"), any_of(compare(value, "!=", end), negate(inside)))
+                for s, end in sides
+            )
+        )
     else:
         stable = all_of(motion.moves(1, "<"), motion.moves(-1, "<"))
         leaves = motion.moves(1, ">"), motion.moves(-1, ">")

@@ -66,6 +66,10 @@ class Model:
         return all_of(*(domain.contains(x) for x, domain in zip(self.states, self.domains, strict=True)))
 
     @property
+    def closed_space(self) -> Statement:
+        return all_of(*(d.closure().contains(x) for x, d in zip(self.states, self.domains, strict=True)))
+
+    @property
     def is_numeric(self) -> bool:
         """Whether the states and the time are its only symbols, in the domains too."""
         return not self.parameters and not any(d.symbols.difference(self.states) for d in self.domains)

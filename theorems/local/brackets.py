@@ -6,8 +6,10 @@ This serves claims with arbitrary functions or `exists`, for which the pointwise
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 from referee.symbolic.goals import Goal
+from referee.symbolic.logic import Statement, all_of, conjuncts, symbols_of
 from referee.symbolic.models import Model
 from referee.theorems.existence import decide_existence, replay_existence
 from referee.theorems.local import forms
@@ -16,13 +18,25 @@ from referee.theorems.pointwise import decide_pointwise, replay_pointwise
 from referee.theorems.verdicts import Finding, Settings, Verdict
 
 
+def _restricts_choice(part: Statement, goal: Goal, model: Model) -> bool:
+    """Say whether a hypothesis about stability depends on a chosen symbol, perhaps only through the model."""
+    ends = (x for domain in model.domains for x in domain.symbols)
+    symbols = {*symbols_of(part), *model.parameters, *ends}
+    return bool(forms.stability_forms(part)) and not symbols.isdisjoint(goal.exists)
+
+
 def _bracket(goal: Goal, model: Model, *, harder: bool, boundary: bool) -> Goal:
     """Return a pointwise goal that implies this one, if `harder`, and otherwise one that this one implies."""
-    premise, conclusion = (forms.weaker, forms.stronger) if harder else (forms.stronger, forms.weaker)
+    stronger, weaker = (
+        partial(way, model=model, boundary=boundary) for way in (forms.stronger, forms.weaker)
+    )
+    # A hypothesis on what is chosen is a demand on the choice, so it weighs on the side of the conclusion.
+    demands = [part for part in conjuncts(goal.assumed) if _restricts_choice(part, goal, model)]
+    given = all_of(*(part for part in conjuncts(goal.assumed) if part not in demands))
+    if harder:
+        return replace(goal, assumed=weaker(given), conclusion=stronger(all_of(*demands, goal.conclusion)))
     return replace(
-        goal,
-        assumed=premise(goal.assumed, model, boundary=boundary),
-        conclusion=conclusion(goal.conclusion, model, boundary=boundary),
+        goal, assumed=all_of(stronger(given), *map(weaker, demands)), conclusion=weaker(goal.conclusion)
     )
 
 

@@ -12,7 +12,7 @@ from sympy import Dummy, Expr, S, Symbol, divisors
 
 from referee.numeric import balls, floats, intervals
 from referee.numeric.census import BOXES, census
-from referee.numeric.cycles import Cycle, Stability, certify_cycle, distinct, find_cycles
+from referee.numeric.cycles import Cycle, Sightings, Stability, certify_cycle, distinct, sight_cycles
 from referee.numeric.intervals import INFINITY, REALS, Interval
 from referee.numeric.oscillation import lyapunov_coefficient
 from referee.numeric.points import Point, truth_at
@@ -117,20 +117,19 @@ class Counter:
     hints: Mapping[Symbol, Expr] = field(default_factory=dict)
     saved: Sequence[tuple[int, Sequence[float]]] | None = None
     """Periods and points to certify in place of a search."""
-    _found: dict[tuple[Model, int], list[Cycle]] = field(default_factory=dict)
+    _found: dict[tuple[Model, int], Sightings] = field(default_factory=dict)
     _bounds: dict[tuple[Model, int, Effort], Bounds] = field(default_factory=dict)
 
-    def cycles(self, model: Model, period: int) -> list[Cycle]:
-        """Return certified cycles of a least period, some of which may lie outside the domains."""
+    def sightings(self, model: Model, period: int) -> Sightings:
+        """Search for the cycles of a least period. Some of the certified ones may lie outside the domains."""
         if (model, period) not in self._found:
             guesses = [p for n, p in self.saved or () if n == period and len(p) == len(model.states)]
             hinted = [self.hints.get(x) for x in model.states]
             if all(value is not None and not symbols_in(value) for value in hinted):
                 guesses.append(list(map(float, floats.evaluate(hinted, {}))))
-            found = find_cycles(model, period, self.rng, 200 if self.saved is None else 0)
-            self._found[model, period] = distinct(
-                [*found, *(certify_cycle(model, p, period) for p in guesses)]
-            )
+            found = sight_cycles(model, period, self.rng, 200 if self.saved is None else 0)
+            cycles = distinct([*found.cycles, *(certify_cycle(model, p, period) for p in guesses)])
+            self._found[model, period] = replace(found, cycles=cycles)
         return self._found[model, period]
 
     def _all(self, model: Model, period: int, effort: Effort) -> Bounds:
@@ -140,7 +139,9 @@ class Counter:
 
     def _count(self, model: Model, period: int, effort: Effort) -> Bounds:
         if effort is Effort.SEARCH:
-            inside = tuple(cycle for cycle in self.cycles(model, period) if cycle.inside is Truth.TRUE)
+            inside = tuple(
+                cycle for cycle in self.sightings(model, period).cycles if cycle.inside is Truth.TRUE
+            )
             return Bounds(len(inside), None, inside)
         before = self._all(model, period, Effort(effort - 1))
         if before.most is not None:
@@ -148,7 +149,7 @@ class Counter:
         if effort is Effort.CRITERIA:
             proof = at_most(family_of(model, TRUE, self.prover, {}), period, before.least)
             return replace(before, most=before.least, no_others=proof) if proof else before
-        known = [cycle for divisor in divisors(period) for cycle in self.cycles(model, divisor)]
+        known = [cycle for divisor in divisors(period) for cycle in self.sightings(model, divisor).cycles]
         listed = census(
             model, period, self.rng, BOXES if effort is Effort.LONG_EXCLUSION else _FEW_BOXES, known
         )

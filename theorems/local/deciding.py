@@ -11,7 +11,7 @@ import numpy as np
 from referee.numeric.points import Point
 from referee.symbolic.errors import Inconsistency, OutOfReach
 from referee.symbolic.goals import Goal
-from referee.symbolic.logic import FALSE, TRUE, Form, leaves
+from referee.symbolic.logic import FALSE, TRUE, Form, all_of, compare, leaves, negate
 from referee.symbolic.models import Model
 from referee.symbolic.terms import size
 from referee.theorems.certificates import load_point, save_point
@@ -29,6 +29,7 @@ from referee.theorems.proving import Prover
 from referee.theorems.proving.choosing import pinned
 from referee.theorems.searching import Search
 from referee.theorems.verdicts import Finding, Json, Settings, Step, Verdict
+from referee.theorems.wording import step
 
 __all__ = ["decide_local", "is_local", "replay_local"]
 
@@ -106,6 +107,21 @@ def _without_cases(goal: Goal, model: Model, counter: Counter) -> Finding:
     return _undecided("no case that meets the hypotheses was found, and they were not shown to be impossible")
 
 
+def _apart_from_thresholds(goal: Goal, model: Model, survey: Survey) -> tuple[Step, ...] | None:
+    """Prove a claim in one parameter away from its certified edges, where more tests are at hand."""
+    free = [x for x in survey.goal.domains if x not in pinned(goal.hypotheses)]
+    edges = [case.instance for case in survey.having(Outcome.CERTIFIED) if case.on_an_edge]
+    if len(free) != 1 or not edges or forms.has_counts(goal):
+        return None
+    places = [compare(free[0], "=", instance.point.exact[free[0]]) for instance in edges]
+    elsewhere = replace(goal, assumed=all_of(goal.assumed, *map(negate, places)))
+    steps, proved = prove(elsewhere, model, survey.counter, Prover())
+    there = (
+        step("It is certified at", place, *edge.steps()) for place, edge in zip(places, edges, strict=True)
+    )
+    return (*there, Step("Everywhere else:", None, steps)) if proved else None
+
+
 def _unproved(goal: Goal, survey: Survey, steps: tuple[Step, ...]) -> Finding:
     """Weigh a survey that found no certified counterexample."""
     tried, evidence = len(survey.cases), survey.evidence
@@ -155,6 +171,8 @@ def _decide(goal: Goal, model: Model, settings: Settings) -> Finding:
     )
     if not proved and not survey.counterexample:
         survey.pursue()
+        if not survey.counterexample and (whole := _apart_from_thresholds(goal, model, survey)):
+            steps, proved = whole, True
     if instance := survey.counterexample:
         if proved:
             raise Inconsistency(f"the claim was proved, and yet it fails at {_witness(goal, instance.point)}")

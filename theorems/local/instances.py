@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from functools import cached_property, partial
 
 import numpy as np
-from sympy import S
+from sympy import Expr, S
 
 from referee.numeric import floats
 from referee.numeric.cycles import Cycle, exact_cycle
@@ -18,7 +18,7 @@ from referee.symbolic.equilibria import on_cycle
 from referee.symbolic.errors import OutOfReach
 from referee.symbolic.logic import FALSE, TRUE, Atom, Form, Statement, Truth, at, map_leaves, negate
 from referee.symbolic.models import Model
-from referee.symbolic.terms import substitute
+from referee.symbolic.terms import INFINITIES, substitute
 from referee.theorems.local import forms, simulating
 from referee.theorems.local.counting import Bounds, Counter, Effort, count_truth, describe, stability
 from referee.theorems.verdicts import Step
@@ -106,27 +106,39 @@ class Instance:
                 statement = map_leaves(statement, partial(self._settled, effort=effort))
         return statement
 
+    def _seeming_count(self, count: CycleCount) -> Expr:
+        """Guess a count from the cycles that were sighted, or return it as it is."""
+        if (bounds := self._counts.get(count)) is None:
+            return count
+        if bounds.least == bounds.most:
+            return S(bounds.least)
+        rough = self.counter.sightings(count.restrict(self.model), count.period).uncertified
+        rough = [] if bounds.no_others else rough
+        if not count.only_stable:
+            return S(bounds.least + len(rough))
+        unsure = [*rough, *(cycle.floats for cycle in bounds.cycles if stability(cycle)[0] is Truth.UNKNOWN)]
+        face, values = count.restrict(self.general), self.point.approximate()
+        truths = [simulating.seems_stable(face, values, orbit) for orbit in unsure]
+        return count if Truth.UNKNOWN in truths else S(bounds.least + truths.count(Truth.TRUE))
+
+    def _guess(self, leaf: Atom | Form) -> Statement:
+        if isinstance(leaf, Form):
+            period, point = forms.subject(leaf)
+            values = {**self.point.approximate(), self.general.time: S.Zero}
+            orbit = self.general.orbit(point, period)
+            rows = np.array([floats.evaluate([substitute(v, values) for v in state], {}) for state in orbit])
+            answer = _AS_STATEMENT.get(simulating.seems_stable(self.general, self.point.approximate(), rows))
+            return leaf if answer is None else negate(answer) if leaf.negated else answer
+        if leaf.left in INFINITIES or leaf.right in INFINITIES:
+            # A search finds finitely many cycles, however many there are.
+            return leaf
+        rest = at(leaf, {count: self._seeming_count(count) for count in forms.counts_in(leaf)})
+        return leaf if forms.counts_in(rest) else _AS_STATEMENT.get(truth_at(rest, self.point), leaf)
+
     def seems(self, statement: Statement) -> Truth:
-        """Guess the rest: that every cycle has been found, and that nearby orbits show what is stable."""
-
-        def guess(leaf: Atom | Form) -> Statement:
-            if isinstance(leaf, Form):
-                period, point = forms.subject(leaf)
-                orbit = self.general.orbit(point, period)
-                values = {**self.point.approximate(), self.general.time: S.Zero}
-                rows = np.array(
-                    [floats.evaluate([substitute(v, values) for v in state], {}) for state in orbit]
-                )
-                answer = _AS_STATEMENT.get(
-                    simulating.seems_stable(self.general, self.point.approximate(), rows)
-                )
-                return leaf if answer is None else negate(answer) if leaf.negated else answer
-            numbers = {count: S(bounds.least) for count, bounds in self._counts.items()}
-            rest = at(leaf, numbers)
-            return leaf if forms.counts_in(rest) else _AS_STATEMENT.get(truth_at(rest, self.point), leaf)
-
+        """Guess the rest: that every cycle has been sighted, and that nearby orbits show what is stable."""
         try:
-            return _as_truth(map_leaves(statement, guess))
+            return _as_truth(map_leaves(statement, self._guess))
         except (OutOfReach, OverflowError):
             return Truth.UNKNOWN
 

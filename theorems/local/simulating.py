@@ -10,7 +10,7 @@ from flint import arb, arb_mat
 from sympy import Expr, Symbol
 
 from referee.numeric import precise
-from referee.numeric.cycles import Cycle, Stability, closed_space
+from referee.numeric.cycles import Cycle, Stability
 from referee.numeric.floats import Array
 from referee.numeric.programs import compile_terms
 from referee.numeric.sampling import holds
@@ -69,7 +69,7 @@ def _distances(
 
     directions = np.random.default_rng(0).uniform(-1, 1, (64, orbit.shape[1]))
     starts = orbit[0] + offset * directions / np.abs(directions).max(axis=1, keepdims=True)
-    allowed = holds(closed_space(model.with_values(values)), model.at(list(starts.T)))
+    allowed = holds(model.with_values(values).closed_space, model.at(list(starts.T)))
     starts = (starts[allowed] if allowed.any() else starts)[:_STARTS]
     numbers = precise.settled(model.parameters, values)
     cloud = {x: np.full(len(starts), float(v)) for x, v in zip(model.parameters, numbers, strict=True)}

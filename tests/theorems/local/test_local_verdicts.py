@@ -39,6 +39,12 @@ def check(system, assume, show, exists=(), **symbols):
         (BAILEY, ["r = 2"], "stable(x = 2*log(2), y = log(2))", "refuted"),
         (SIR, [], "stable(x = 1, y = 0) <=> b <= c", "proved"),
         (LORENZ, ["r = 470/19"], WING, "refuted"),
+        (DELAYED, [], "stable(x = r, y = r) <=> r <= 1", "proved"),
+        (LOGISTIC, ["r = 1 + sqrt(8)"], "has_cycle(3)", "supported"),
+        (("abs(x)/2", "real", "maps"), [], "stable_cycles(1) = 1", "supported"),
+        (("sin(x)", "real", "flows"), [], "cycles(1) = oo", "undecided"),
+        (("-x^2; -y", "(0, oo)", "flows"), [], "stable(x = 0, y = 0)", "proved"),
+        (("-x^2; -y - 1", "(0, oo)", "flows"), [], "stable(x = 0, y = -1)", "refuted"),
         (("x^2 - 1", "real", "maps"), [], "stable_cycle(2, x = 0)", "proved"),
         (("x^2 - 1", "real", "maps"), [], "stable_cycle(4, x = 0)", "refuted"),
         (("x*(t + 1)/2", "real", "maps"), [], "stable(x = 0)", "suspect"),
@@ -55,6 +61,14 @@ def test_the_verdict_is_right_and_a_refutation_replays(system, assume, show, ver
 
 def test_a_parameter_with_a_cycle_is_found():
     assert check(LOGISTIC, [], "has_cycle(3)", "r")[2].verdict is Verdict.PROVED
+
+
+@pytest.mark.parametrize(
+    ("rules", "show", "verdict"),
+    [("r*abs(x)", "r > 2", "undecided"), ("r*x", "r > 2", "refuted"), ("r*x", "r > 1/2", "proved")],
+)
+def test_a_chosen_parameter_must_meet_a_hypothesis_of_stability(rules, show, verdict):
+    assert check((rules, "real", "maps"), ["stable(x = 0)"], show, "r")[2].verdict.value == verdict
 
 
 def test_a_parameter_with_a_cycle_is_shown_not_to_exist():
