@@ -6,6 +6,7 @@ same algorithm, but guesses at signs and at leading terms, so its answers are no
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable
 from functools import cache, reduce
 
@@ -22,12 +23,16 @@ from referee.symbolic.terms import (
     Arbitrary,
     Atan,
     Branching,
+    Cos,
     Exp,
     Log,
     Root,
+    Sin,
+    derivative,
     rational_power,
     rebuild,
     substitute,
+    subterms,
     symbols_in,
 )
 
@@ -68,6 +73,25 @@ class Asymptotics:
         """Return the sign that the term has from some point on, or None if it is undefined there."""
         term = self.eventually(term)
         return None if term is UNDEFINED else self._sign(term)
+
+    def envelope(self, term: Expr) -> tuple[list[Expr], list[Expr]]:
+        """Return terms without oscillations between which a term lies, and the waves that it had.
+
+        In each of them every wave stands still, at its crest or at its trough.
+        """
+        term = self.eventually(term)
+        sines = [
+            p for p in subterms(term) if isinstance(p, Sin | Cos) and self.limit(p.args[0]) in INFINITIES
+        ]
+        powers = [p for p in subterms(term) if p.is_Pow and p.exp > 0 and p.base in sines]
+        heights = {wave: Symbol(f"@height{i}") for i, wave in enumerate([*sines, *powers])}
+        flat = substitute(term, heights)
+        waves = {wave: height for wave, height in heights.items() if height in symbols_in(flat)}
+        if len(waves) > 4 or any(h in symbols_in(derivative(flat, h)) for h in waves.values()):
+            raise OutOfReach("it oscillates in a way that cannot be bounded")
+        ranges = ((S.One, S.Zero if wave.is_Pow and wave.exp % 2 == 0 else S.NegativeOne) for wave in waves)
+        corners = (dict(zip(waves.values(), corner, strict=True)) for corner in itertools.product(*ranges))
+        return [substitute(flat, corner) for corner in corners], list(waves)
 
     def _eventually(self, term: Expr) -> Expr:
         """Return the term with each branch chosen as it is from some point on."""

@@ -108,8 +108,12 @@ def differentiable(term: Expr, x: Symbol) -> Statement:
     options = [smooth(term, x)]
     for branches in seams.values():
         above, below = (_taking(term, branches, side) for side in (0, 1))
-        slopes = derivative(above, x), derivative(below, x)
-        agree = compare(above, "=", below), compare(slopes[0], "=", slopes[1])
+        # On the seam itself the term may take a third value, as if(x = 0, 1, x) does, or mix the branches.
+        agree = (
+            compare(left, "=", right)
+            for other in (below, term)
+            for left, right in ((above, other), (derivative(above, x), derivative(other, x)))
+        )
         options.append(all_of(smooth(above, x), smooth(below, x), *agree))
     return any_of(*options)
 

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
-from sympy import S
+from sympy import S, Symbol
 
 from referee.numeric import balls
 from referee.numeric.points import Point, truth_at
@@ -15,6 +15,7 @@ from referee.symbolic.errors import Inconsistency
 from referee.symbolic.goals import Goal
 from referee.symbolic.logic import (
     TRUE,
+    Relation,
     Statement,
     Truth,
     all_of,
@@ -57,7 +58,12 @@ def _has_no_solution(instance: Instance, point: Point) -> Step | None:
 
 
 def _thin_places(instance: Instance, given: Statement) -> Iterator[Statement]:
-    """Yield parts of the hypotheses where a solution is likely to be lost: where a coefficient vanishes."""
+    """Yield parts of the hypotheses where a solution is likely to be lost.
+
+    These are their closed ends, and the places where a coefficient vanishes.
+    """
+    ends = [atom for atom in atoms(given) if atom.relation in (Relation.AT_LEAST, Relation.AT_MOST)]
+    yield from (all_of(given, compare(atom.difference, "=")) for atom in ends[-4:])
     chosen = set(instance.goal.exists)
     slopes = (derivative(atom.difference, y) for atom in atoms(instance.claim) for y in instance.goal.exists)
     bases = (base for slope in slopes for base, _ in factors(slope).powers if not symbols_in(base) & chosen)
@@ -66,6 +72,15 @@ def _thin_places(instance: Instance, given: Statement) -> Iterator[Statement]:
         for base in itertools.islice(dict.fromkeys(bases), 4)
         if symbols_in(base)
     )
+
+
+def _suggested(chooser: Chooser, given: Statement, others: Sequence[Symbol]) -> Iterator[Point]:
+    """Yield those of z3's suggestions that meet the hypotheses. It takes every symbol to be real."""
+    for values in chooser.suggestions:
+        point = Point({x: values.get(x, S.One) for x in others})
+        whole = all(value.is_Integer for x, value in point.exact.items() if x.is_integer)
+        if whole and truth_at(given, point) is Truth.TRUE:
+            yield point
 
 
 def decide_existence(goal: Goal, settings: Settings) -> Finding:
@@ -80,16 +95,12 @@ def decide_existence(goal: Goal, settings: Settings) -> Finding:
     stated, wanted = _parts(goal.admissible, goal)
     chooser = Chooser(prover, hints)
     proof = chooser.prove(stated, all_of(wanted, goal.conclusion), goal.exists)
-    single = set(pinned(given)) >= set(others)
+    single = set(pinned(given)) >= set(others) and not instance.families.bodies
     count = 0 if single else _CROSS_CHECKS if proof else _CASES * settings.effort
     thin = (
         () if proof or single else (find_point(part, others, rng) for part in _thin_places(instance, given))
     )
-    suggested = [
-        p
-        for values in chooser.suggestions
-        if truth_at(given, p := Point({x: values.get(x, S.One) for x in others})) is Truth.TRUE
-    ]
+    suggested = _suggested(chooser, given, others)
     solved, open_cases = 0, 0
     for point in filter(
         None, itertools.chain([first], suggested, thin, spread_points(given, others, count, rng))
@@ -128,7 +139,9 @@ def decide_existence(goal: Goal, settings: Settings) -> Finding:
     evidence = (f"A solution was certified in {solved} of {solved + open_cases} cases.",)
     if proof:
         return Finding(Verdict.PROVED, method_of(proof), argument=(proof,), evidence=evidence)
-    if open_cases or not solved:
+    if not (open_cases or solved):
+        return without_cases(goal, prover)
+    if open_cases:
         return Finding(
             Verdict.UNDECIDED,
             "search",

@@ -197,10 +197,12 @@ class Chooser:
                 raise OutOfReach("a sign is not constant")
             return found
 
+        near = Asymptotics(sign)
         try:
-            return Asymptotics(sign).sign(approaching(term, y, end, side))
+            signs = set(map(near.sign, near.envelope(approaching(term, y, end, side))[0]))
         except OutOfReach:
             return None
+        return signs.pop() if len(signs) == 1 else None
 
 
 def _ends(given: Statement, body: Statement, y: Symbol) -> tuple[list[Expr], list[Expr]]:

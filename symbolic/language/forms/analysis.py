@@ -24,6 +24,7 @@ from referee.symbolic.logic import (
     symbols_of,
 )
 from referee.symbolic.terms import (
+    INFINITIES,
     UNDEFINED,
     Limit,
     Opaque,
@@ -77,6 +78,10 @@ def _approach(lowering: Lowering, node: Node) -> tuple[Symbol, Expr]:
     x, target = lowering.variable(node.children[0]), lowering.extended(node.children[1])
     if x in symbols_in(target):
         raise node.error(f"the point that {x} tends to cannot depend on {x}")
+    if contains(target, Opaque):
+        raise node.error(f"the point that {x} tends to cannot be a limit")
+    if x.is_integer and target not in INFINITIES:
+        raise node.error(f"{x} is a whole number, and can tend only to oo or -oo")
     return x, target
 
 
@@ -130,7 +135,8 @@ def order_statement(lowering: Lowering, node: Node) -> Statement:
     if where:
         x, target = _approach(lowering, where[0])
     elif len(small := symbols_in(lowering.apart(lowering.term, scale)[0])) == 1:
-        (x,), target = small, S.Zero
+        (x,) = small
+        target = S.Infinity if x.is_integer else S.Zero
     else:
         raise orders[0].error("it is unclear which symbol is small", "Name it, as in O(a*x^2, x = 0).")
     return Form("order", (_limit_of(lowering, node, *lowering.apart(quotient, node), x, target),))
