@@ -22,7 +22,7 @@ def isolate(atom: Atom, x: Symbol, knowledge: Knowledge, depth: int = 0) -> tupl
         return None
     carrier, polynomial = joined(polynomial, carriers) if len(carriers) > 1 else (carriers[0], polynomial)
     by_power = coefficients(polynomial, carrier) if carrier is not None else {}
-    if carrier is None or len(set(by_power) - {0}) != 1 or any(x in symbols_in(c) for c in by_power.values()):
+    if carrier is None or len(set(by_power) - {0}) != 1 or min(by_power) < 0 or any(x in symbols_in(c) for c in by_power.values()):
         return None
     order = max(by_power)
     slope = knowledge.signs(by_power[order])

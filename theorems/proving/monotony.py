@@ -42,7 +42,7 @@ from referee.symbolic.terms import (
 )
 from referee.theorems.proving.isolating import isolate
 from referee.theorems.proving.problems import Helper, Problem, is_algebraic
-from referee.theorems.proving.splitting import by_cases, factor_signs
+from referee.theorems.proving.splitting import by_cases, cases_of_product, factor_signs
 from referee.theorems.verdicts import Step
 from referee.theorems.wording import formula, step
 
@@ -229,6 +229,8 @@ def past_a_twin(helper: Helper, problem: Problem) -> Step | None:
     pairs = [pair for part in Mul.make_args(target.difference) for pair in _twins(problem, part)]
     if pairs and target.difference.is_Mul:
         return factor_signs(helper, problem)
+    if pairs and any(atom.difference.is_Mul for atom in problem.atoms):
+        return cases_of_product(helper, problem)
     for x, y in dict.fromkeys(pairs):
         paths = [path for path in _paths(problem, target, x, [target]) if path.bound.level == y]
         if not paths:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import lru_cache
 
 import numpy as np
@@ -30,7 +31,7 @@ from referee.symbolic.logic import (
 )
 from referee.symbolic.terms import Arbitrary, contains, size
 from referee.theorems.proving import boxes, line, monotony, polynomial, splitting, substituting
-from referee.theorems.proving.problems import Method, having, is_algebraic, normalise
+from referee.theorems.proving.problems import Method, Problem, having, is_algebraic, normalise
 from referee.theorems.verdicts import Step
 from referee.theorems.wording import step
 
@@ -42,6 +43,7 @@ _THEN: tuple[Method, ...] = (
     boxes.quickly,
     line.one_period,
     line.cut_and_pave,
+    substituting.exponential_equation,
     monotony.past_a_twin,
     substituting.any_equation,
     splitting.fewer_symbols,
@@ -54,8 +56,25 @@ _THEN: tuple[Method, ...] = (
     splitting.cases_of_product,
     splitting.cases_of_hypotheses,
 )
+_ALGEBRAIC: tuple[Method, ...] = (
+    substituting.any_equation,
+    substituting.slack,
+    splitting.known_factor,
+    splitting.fewer_symbols,
+    substituting.scale,
+)
 _LAST: tuple[Method, ...] = (polynomial.patiently, boxes.patiently)
 _DEPTH, _NESTING, _LARGEST = 3, 24, 200_000
+
+
+def _methods(problem: Problem, *, outermost: bool) -> Iterable[Method]:
+    """Return the methods to try, in order. The costly ones are kept from lemmas."""
+    if splitting.needs_cases(problem):
+        return (*_FIRST, splitting.cases_of_claim)
+    if not all(map(is_algebraic, terms_of(problem.statement))):
+        return (*_FIRST, *_THEN, *(_LAST if outermost else ()))
+    harder = (polynomial.patiently, *_THEN, *_LAST) if outermost else (splitting.cases_of_hypotheses,)
+    return dict.fromkeys((*_FIRST, *_ALGEBRAIC, *harder))
 
 
 class Exhausted(Exception):
@@ -144,23 +163,11 @@ class Prover:
             or bulk > _LARGEST
         ):
             return None
-        outermost = self.depth == _DEPTH
-        middle = (splitting.cases_of_claim,) if splitting.needs_cases(problem) else _THEN
-        if middle is _THEN and outermost and all(is_algebraic(term) for term in terms_of(key)):
-            middle = (
-                substituting.any_equation,
-                splitting.fewer_symbols,
-                substituting.scale,
-                polynomial.patiently,
-                *middle,
-            )
         # The entry also keeps a method from coming back to a problem that is still open.
         self._failed[key] = self.depth
         self._nesting += 1
         try:
-            for method in dict.fromkeys(
-                (*_FIRST, *middle, *(_LAST if outermost and middle[-1] is _THEN[-1] else ()))
-            ):
+            for method in _methods(problem, outermost=self.depth == _DEPTH):
                 try:
                     if proof := method(self, problem):
                         self._settled[key] = proof

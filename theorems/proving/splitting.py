@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from sympy import Expr, Mul
 
+from referee.symbolic.errors import OutOfReach
 from referee.symbolic.logic import (
     Atom,
     Or,
@@ -69,18 +70,29 @@ def cases_of_hypotheses(helper: Helper, problem: Problem) -> Step | None:
     return _split(helper, problem, conjuncts(problem.statement))
 
 
+def _with_a_sign(helper: Helper, problem: Problem, atom: Atom) -> Step | None:
+    """Go on with one factor of a product settled. Raise `OutOfReach` if that is found and does not help."""
+    given = problem.without(atom)
+    for base in sorted(Mul.make_args(atom.difference), key=size):
+        if found := helper.sign(given, base):
+            if not (proof := helper.refute(all_of(given, having(base, found[0]), atom))):
+                raise OutOfReach("the sign of a factor does not settle it")
+            return step("By the sign of a factor:", None, found[1], proof)
+    return None
+
+
+def known_factor(helper: Helper, problem: Problem) -> Step | None:
+    products = [atom for atom in problem.atoms if atom.difference.is_Mul]
+    return _with_a_sign(helper, problem, products[-1]) if products else None
+
+
 def factor_signs(helper: Helper, problem: Problem) -> Step | None:
     """Settle the sign of one factor of a product, or else take its three signs in turn."""
     for atom in reversed(problem.atoms):
-        if not atom.difference.is_Mul or is_algebraic(atom.difference):
-            continue
-        bases, given = sorted(Mul.make_args(atom.difference), key=size), problem.without(atom)
-        for base in bases:
-            if found := helper.sign(given, base):
-                proof = helper.refute(all_of(given, having(base, found[0]), atom))
-                return proof and step("By the sign of a factor:", None, found[1], proof)
-        sides = [compare(bases[0], relation) for relation in "<=>"]
-        return by_cases(helper, [(side, all_of(given, side, atom)) for side in sides])
+        if atom.difference.is_Mul and not is_algebraic(atom.difference):
+            sides = [compare(min(atom.difference.args, key=size), relation) for relation in "<=>"]
+            options = [(side, all_of(problem.without(atom), side, atom)) for side in sides]
+            return _with_a_sign(helper, problem, atom) or by_cases(helper, options)
     return None
 
 
@@ -107,13 +119,15 @@ def fewer_symbols(helper: Helper, problem: Problem) -> Step | None:
     tried = {frozenset(problem.symbols)}
     for atom in reversed(problem.atoms):
         own = symbols_in(atom.difference)
-        # Random points never meet an equation, so they cannot show whether one is at fault.
-        passive = is_algebraic(atom.difference) or atom.relation is Relation.EQUAL
-        if own in tried or (passive and atom is not problem.atoms[-1]):
+        if own in tried or (is_algebraic(atom.difference) and atom is not problem.atoms[-1]):
             continue
         tried.add(own)
         kept = [part for part in conjuncts(problem.without(atom)) if own.issuperset(symbols_of(part))]
         given = all_of(*kept, *map(problem.knowledge.bounds, ordered(own)))
+        # Random points never meet an equation, but they do show that a term changes sign.
+        sides = (compare(atom.difference, side) for side in "<>")
+        if atom.relation is Relation.EQUAL and not any(helper.seems(given, side) for side in sides):
+            continue
         if proof := helper.lemma(given, negate(atom), free=True):
             return proof
     return None

@@ -7,14 +7,16 @@ from collections.abc import Iterator
 
 from sympy import Add, Expr, Matrix, Mul, S, Symbol
 
-from referee.symbolic.algebra import coefficients, expand
+from referee.symbolic.algebra import coefficients, expand, simplify
 from referee.symbolic.calculus import defined
 from referee.symbolic.logic import Atom, Relation, Statement, all_of, at, atoms, compare
+from referee.symbolic.logic import terms_of
+from referee.symbolic.terms import substitute
 from referee.symbolic.rings import leaves
 from referee.symbolic.signs import NONZERO, POSITIVE, ZERO
 from referee.symbolic.terms import Arbitrary, Branching, Exp, Head, Root, ordered, size, subterms, symbols_in
 from referee.theorems.proving.isolating import isolate
-from referee.theorems.proving.problems import Helper, Problem, is_algebraic, normalise
+from referee.theorems.proving.problems import Helper, Problem, having, is_algebraic, normalise
 from referee.theorems.verdicts import Step
 from referee.theorems.wording import step
 
@@ -69,6 +71,29 @@ def any_equation(helper: Helper, problem: Problem) -> Step | None:
     return _eliminate(helper, problem, plain=False)
 
 
+def exponential_equation(helper: Helper, problem: Problem) -> Step | None:
+    """Remove an exponential with an equation that is linear in it, if that leaves the last atom algebraic."""
+    for atom in problem.atoms[:-1]:
+        values = [leaf for leaf in leaves(atom.difference) if isinstance(leaf, Head) and symbols_in(leaf)]
+        if atom.relation is not Relation.EQUAL or len(values) != 1 or not isinstance(values[0], Exp):
+            continue
+        by_power = coefficients(atom.difference, values[0])
+        if set(by_power) != {0, 1}:
+            continue
+        level = -by_power[0] / by_power[1]
+        found = (leaf for leaf in leaves(*terms_of(problem.statement)) if isinstance(leaf, Exp))
+        ratios = {leaf: simplify(leaf.args[0] / values[0].args[0]) for leaf in found}
+        powers = {leaf: level**k for leaf, k in ratios.items() if k.is_Integer and abs(k) <= 4}
+        last = problem.atoms[-1].difference
+        if not is_algebraic(last) and is_algebraic(substitute(last, powers)):
+            solved = all_of(compare(level, ">"), at(problem.without(atom), powers))
+            degenerate = all_of(*(compare(c, "=") for c in by_power.values()), problem.without(atom))
+            proof = helper.refute(solved)
+            if proof and (exception := helper.refute(degenerate)):
+                return step("Substitute", Atom(values[0], Relation.EQUAL, level), proof, exception)
+    return None
+
+
 def _symbols_inside(statement: Statement) -> set[Symbol]:
     found = leaves(*(atom.difference for atom in atoms(statement)))
     return {x for leaf in found if isinstance(leaf, Head) for x in symbols_in(leaf)}
@@ -94,10 +119,38 @@ def _new_variables(problem: Problem) -> Iterator[Expr]:
         yield from [x / y] * (problem.knowledge.signs(y) <= NONZERO) + [x * y, x - y]
 
 
+def _fresh(problem: Problem) -> Symbol:
+    taken = {x.name for x in problem.symbols}
+    return next(Symbol(name) for i in itertools.count() if (name := f"w{i or ''}") not in taken)
+
+
+def slack(helper: Helper, problem: Problem) -> Step | None:
+    """Make the slack of a linear hypothesis a symbol. Signs then often show in the coefficients."""
+    inside, fresh = _symbols_inside(problem.statement), _fresh(problem)
+    for atom in problem.atoms[:-1]:
+        signs, gap = atom.relation.signs, atom.difference
+        if not gap.is_Add or signs in (ZERO, NONZERO) or not is_algebraic(gap):
+            continue
+        side = max(signs, key=abs)
+        for x in ordered(symbols_in(gap) - inside):
+            by_power = coefficients(gap, x)
+            if set(by_power) != {0, 1} or (slope := problem.knowledge.signs(by_power[1])) not in ({1}, {-1}):
+                continue
+            value = (side * fresh - by_power[0]) / by_power[1]
+            # The symbol's own bound must follow from the new one, or nothing is gained.
+            own = problem.knowledge.plain_signs(x)
+            free = not any(symbols_in(other.difference) == {x} for other in problem.atoms if other is not atom)
+            if not free and not (own <= {0, side * min(slope)} and problem.knowledge.signs(-side * by_power[0]) <= {0, 1}):
+                continue
+            named = having(fresh, frozenset(side * s for s in signs))
+            proof = helper.refute(all_of(named, at(problem.without(atom), {x: value})))
+            return proof and step("Change the variable:", Atom(x, Relation.EQUAL, value), proof)
+    return None
+
+
 def change_variable(helper: Helper, problem: Problem) -> Step | None:
     """Name a term of the problem as a new symbol, and solve for an old one."""
-    taken = {x.name for x in problem.symbols}
-    fresh = next(Symbol(name) for i in itertools.count() if (name := f"w{i or ''}") not in taken)
+    fresh = _fresh(problem)
     options = []
     for term in itertools.islice(dict.fromkeys(_new_variables(problem)), 16):
         side = problem.knowledge.signs(term)

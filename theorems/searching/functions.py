@@ -20,6 +20,8 @@ def _into(values: Domain, p: Expr) -> Expr:
     lower, upper = values.lower, values.upper
     if lower in INFINITIES and upper in INFINITIES:
         return p
+    if values.has_lower and values.has_upper:
+        return lower + (upper - lower) * (2 * p / (1 + p**2)) ** 2
     rising = p**2 if values.has_lower or values.has_upper else Exp(p)
     if lower in INFINITIES or upper in INFINITIES:
         return upper - rising if lower in INFINITIES else lower + rising
@@ -44,7 +46,7 @@ class Families:
         for name, calls in sorted(uses.items()):
             slots = tuple(Symbol(f"{parameter}@{name}") for parameter in calls[0].parameters)
             # The degree lets every derivative that is used vary freely, and values at several points too.
-            places = min(len({call.args for call in calls}), 3 if len(slots) == 1 else 1)
+            places = min(len({call.args for call in calls}), 3 if len(slots) == 1 else 2 if len(slots) <= 3 else 1)
             degree = max(sum(call.orders) for call in calls) + places
             monomials = [
                 Mul(*m) for k in range(degree + 1) for m in itertools.combinations_with_replacement(slots, k)
