@@ -34,7 +34,7 @@ from referee.theorems.searching.witnesses import confirmed
 from referee.theorems.verdicts import Comparison, Finding, Formula, Settings, Step, Verdict
 from referee.theorems.wording import formula, method_of, step
 
-_LARGEST_PROVED_SIZE = 4
+LARGEST_PROVED_SIZE = 4
 _SIDE_WORK = 600
 """The work allowed for a first try at a proof, and for one that no verdict depends on."""
 
@@ -129,7 +129,7 @@ def without_cases(goal: Goal, prover: Prover) -> Finding:
 def decide_pointwise(goal: Goal, settings: Settings) -> Finding:
     """Search for a counterexample and for a proof. If both are found, the toolkit has a bug."""
     instance, rng = Instance(goal), np.random.default_rng(settings.seed)
-    prover, small = Prover(), (goal.size or 1) <= _LARGEST_PROVED_SIZE or len(goal.domains) <= 12
+    prover, small = Prover(), (goal.size or 1) <= LARGEST_PROVED_SIZE or len(goal.domains) <= 12
     proof = prover.prove(goal.admissible, goal.conclusion, _SIDE_WORK) if small else None
     search = Search(
         instance.given, instance.claim, instance.symbols, rng, settings.effort, lightly=bool(proof) or settings.brief)
@@ -166,7 +166,7 @@ def decide_pointwise(goal: Goal, settings: Settings) -> Finding:
     reason = (
         f"no proof was found: {prover.obstacle}"
         if small
-        else f"proofs are tried up to N = {_LARGEST_PROVED_SIZE}"
+        else f"proofs are tried up to N = {LARGEST_PROVED_SIZE}"
     )
     return Finding(Verdict.SUPPORTED, "search", reason=reason, evidence=evidence, left_out=gaps)
 

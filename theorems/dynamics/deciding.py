@@ -12,7 +12,7 @@ from referee.symbolic.goals import Goal
 from referee.symbolic.logic import FALSE, TRUE
 from referee.symbolic.terms import Arbitrary, contains
 from referee.theorems.claims import Claim
-from referee.theorems.criteria import Proof, prove_long_run
+from referee.theorems.criteria import Proof, Stopped, prove_long_run
 from referee.theorems.dynamics import refuting, starts, suspicion
 from referee.theorems.dynamics.choosing import search_for_choices
 from referee.theorems.dynamics.evidence import Tally, describe
@@ -20,6 +20,7 @@ from referee.theorems.dynamics.questions import Question, pointwise_part, questi
 from referee.theorems.dynamics.simulating import Plan, Simulation, plan_for, simulate
 from referee.theorems.dynamics.uniformity import check_uniformity
 from referee.theorems.local.deciding import decide_local, is_local, replay_local
+from referee.theorems.pointwise import LARGEST_PROVED_SIZE
 from referee.theorems.proving import Prover
 from referee.theorems.verdicts import Finding, Settings, Step, Verdict
 
@@ -84,13 +85,16 @@ def decide_dynamics(goal: Goal, claim: Claim, settings: Settings) -> Finding:
     if is_local(goal):
         return decide_local(goal, claim, settings)
     question, prover, rng = question_of(goal), Prover(), np.random.default_rng(settings.seed)
-    if proof := prover.prove(pointwise_part(goal.admissible, TRUE), FALSE):
+    small = (goal.size or 1) <= LARGEST_PROVED_SIZE
+    if small and (proof := prover.prove(pointwise_part(goal.admissible, TRUE), FALSE)):
         return Finding(
             Verdict.VACUOUS,
             "contradictory hypotheses",
             argument=(Step("The hypotheses cannot hold together.", None, (proof,)),),
         )
-    outcome, plan = prove_long_run(goal, claim, prover), plan_for(question.model, settings.effort)
+    too_large = Stopped(f"proofs are tried up to N = {LARGEST_PROVED_SIZE}")
+    outcome = prove_long_run(goal, claim, prover) if small else too_large
+    plan = plan_for(question.model, settings.effort)
     if isinstance(outcome, Proof):
         plan = replace(plan, orbits=plan.orbits // _CROSS_CHECK, work=plan.work / _CROSS_CHECK)
     try:
