@@ -47,6 +47,8 @@ def measure() -> Iterator[str]:
 
     ours, theirs, result = seconds(lambda: esd(system)), seconds(slsqp), esd(system)
     error, radius = np.abs(found[-1] - result.f).max(), max(float(ball.rad()) for ball in result.f_balls)
-    detail = f"{ours:.2g} s for an error below {radius:.0e}, against {theirs:.2g} s for an error of {error:.1g}"
+    detail = (
+        f"{ours:.2g} s for an error below {radius:.0e}, against {theirs:.2g} s for an error of {error:.1g}"
+    )
     yield line(f"ESD of {SIZE} species vs SLSQP", theirs / ours, "a few seconds", detail)
     yield line(f"ESD of {SIZE} species, peak memory vs 1 GB", megabytes / 1000, "at most 1x")
