@@ -38,9 +38,11 @@ def _criteria() -> tuple[tuple[Criterion, ...], ...]:
         (lyapunov.suggested, triangular.limit_equation, peaks.extinction),
         (comparison.by_own_rule, linear.tangent_bound, linear.affine_rule, linear.stable_linear_system),
         (triangular.own_total, persistence.repelling_face, peaks.claimed_bounds),
-        (comparison.by_bounded_coefficients, exclusion.falling_ratio, lyapunov.never_recedes),
+        (comparison.by_bounded_coefficients, lyapunov.level_set, lyapunov.never_recedes),
+        (exclusion.falling_ratio,),
         (lyapunov.volterra, peaks.contraction, peaks.inflow),
         (partial(persistence.on_average, establish=establish),),
+        (persistence.repelling_origin,),
         (planar.eventually_monotone, monotone.squeeze, lyapunov.in_the_limit, dulac.no_cycles),
     )
 

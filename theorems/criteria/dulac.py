@@ -12,6 +12,7 @@ from referee.symbolic.calculus import smooth
 from referee.symbolic.logic import all_of, compare
 from referee.symbolic.terms import derivative
 from referee.theorems.criteria.orbits import Orbits, tidy
+from referee.theorems.criteria.resting import only_equilibrium
 from referee.theorems.wording import step
 
 
@@ -20,8 +21,7 @@ def no_cycles(orbits: Orbits, x: Symbol) -> Orbits | None:
     if system is None or len(system) != 2:
         return None
     u, v = system
-    limit = orbits.in_the_limit
-    convex = orbits.convex(limit, system)
+    convex = orbits.convex(orbits.in_the_limit, system)
     for factor in (S.One, 1 / u, 1 / v, 1 / (u * v)):
         regular = all_of(*(smooth(term, u, v) for term in (factor, *system.values())))
         divergence = tidy(Add(*(derivative(factor * rule, y) for y, rule in system.items())))
@@ -30,17 +30,6 @@ def no_cycles(orbits: Orbits, x: Symbol) -> Orbits | None:
         if proof := convex.prove(
             compare(divergence, "<"), "The divergence of the field times it is negative:"
         ):
-            break
-    else:
-        return None
-    for point in orbits.rest_points(system):
-        there = all_of(*(compare(y, "=", point[y]) for y in system))
-        if only := limit.where(orbits.is_rest(system)).prove(
-            there, "The only equilibrium among the limit points is"
-        ):
-            dulac = step("There is no closed orbit or loop, by Dulac's function", factor, proof)
-            says = "By the theorem of Poincaré and Bendixson, the orbit converges."
-            return orbits.settle(u, point[u]).settle(
-                v, point[v], step(says, None, dulac, only, method="Bendixson-Dulac")
-            )
+            says = "There is no closed orbit or loop, by Dulac's function"
+            return only_equilibrium(orbits.learn(step(says, factor, proof, method="Bendixson-Dulac")), system)
     return None

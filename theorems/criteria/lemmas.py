@@ -26,10 +26,10 @@ from referee.theorems.searching import find_point
 from referee.theorems.verdicts import Step
 from referee.theorems.wording import formula, step
 
-_QUICK, _PATIENT, _SAMPLING = 600, 8_000, 15
+_QUICK, _PATIENT, _SAMPLING = 600, 6_000, 25
 """The prover's units of work: for the two tries at a lemma, and charged for a look at sampled points."""
-_IN_ALL = 2
-"""A claim may take as much work as so many of the prover's own proofs."""
+_LARGEST = 2_500
+"""No lemma with more operations than this is tried."""
 
 
 class Lemma(Step):
@@ -54,6 +54,8 @@ def can_hold(statement: Statement) -> bool:
 @dataclass
 class Lemmas:
     prover: Prover
+    allowed: int
+    """The work allowed for all of them, in the prover's units."""
     spent: int = 0
     gap: str = ""
     """What the criteria could not show, in the first case that they left open."""
@@ -64,23 +66,25 @@ class Lemmas:
 
     def _spend(self, work: int) -> None:
         self.spent += work
-        if self.spent > _IN_ALL * self.prover.work:
+        if self.spent > self.allowed:
             raise OutOfWork
 
     def seems(self, given: Statement, claim: Statement) -> bool:
         if claim == TRUE or given == FALSE:
             return True
         if (given, claim) not in self._looks:
-            self._spend(_SAMPLING + sum(map(size, terms_of(claim))) // 10)
+            bulk = sum(map(size, terms_of(all_of(given, claim))))
+            self._spend(_SAMPLING + min(bulk, _LARGEST) // 4)
             self._looks[given, claim] = False
             with suppress(OutOfReach, OverflowError):
-                self._looks[given, claim] = self.prover.seems(given, claim)
+                self._looks[given, claim] = bulk <= _LARGEST and self.prover.seems(given, claim)
         return self._looks[given, claim]
 
     def _attempt(self, denial: Statement, work: int) -> Step | None:
         if (denial, work) not in self._attempts:
-            self._attempts[denial, work] = self.prover.impossible(denial, work)
-            self._spend(work - max(self.prover.left, 0))
+            granted = min(work, self.allowed - self.spent + 1)
+            self._attempts[denial, work] = self.prover.impossible(denial, granted)
+            self._spend(granted - max(self.prover.left, 0))
         return self._attempts[denial, work]
 
     def _part(self, given: Statement, claim: Statement, *, guess: bool) -> Step | None:
@@ -88,8 +92,11 @@ class Lemmas:
             return Step("This is known.")
         denial = all_of(given, negate(claim))
         proof = self._attempt(denial, _QUICK)
-        if proof or guess or can_hold(denial):
+        if proof or guess:
             return proof
+        self._spend(_QUICK)
+        if can_hold(denial):
+            return None
         proof = self._attempt(denial, _PATIENT)
         if not proof and self.unproved is None:
             self.unproved = claim

@@ -32,7 +32,13 @@ def _by_linear_growth(orbits: Orbits, x: Symbol) -> Orbits | None:
 
 def for_ever(orbits: Orbits) -> Orbits | None:
     """Show that the orbits exist for all time. The invariant region has shown that the rules stay regular."""
-    criteria = _by_linear_growth, comparison.by_own_rule, lyapunov.suggested, lyapunov.volterra
+    criteria = (
+        _by_linear_growth,
+        comparison.by_own_rule,
+        lyapunov.level_set,
+        lyapunov.suggested,
+        lyapunov.volterra,
+    )
     while not orbits.is_map and (loose := [x for x in orbits.model.states if x not in orbits.finite]):
         found = (criterion(orbits, x) for criterion in criteria for x in loose)
         if not (further := next((each for each in found if each and each.finite != orbits.finite), None)):

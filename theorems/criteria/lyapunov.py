@@ -9,7 +9,7 @@ The Volterra form Σ w·(x - p - p·log(x/p)) is that of B. S. Goh, Amer. Nat. 1
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 
 from sympy import Add, Expr, S, Symbol
 
@@ -17,7 +17,7 @@ from referee.symbolic.algebra import expand
 from referee.symbolic.asymptotics import approaching
 from referee.symbolic.calculus import continuous, defined, smooth
 from referee.symbolic.equilibria import per_capita
-from referee.symbolic.logic import Statement, all_of, compare
+from referee.symbolic.logic import Atom, Statement, all_of, compare, conjuncts
 from referee.symbolic.solving import solve_for
 from referee.symbolic.terms import Log, derivative, substitute
 from referee.theorems.criteria.orbits import Orbits, Setting, names, tidy
@@ -45,7 +45,7 @@ def _confines_one(orbits: Orbits, x: Symbol, part: Expr) -> list[Statement] | No
     return facts
 
 
-def _confines(orbits: Orbits, v: Expr, system: System) -> Statement | None:
+def _confines(orbits: Orbits, v: Expr, system: Collection[Symbol]) -> Statement | None:
     """Show that a bound on V confines the states to a compact set, and return what holds on that set."""
     summands = Add.make_args(v)
     if not all(len(orbits.inputs(part)) <= 1 for part in summands):
@@ -188,6 +188,31 @@ def in_the_limit(orbits: Orbits, x: Symbol) -> Orbits | None:
         return None
     forms = dict.fromkeys(_forms(orbits, system, orbits.in_the_limit))
     return next(filter(None, (_among_limit_points(orbits, v, system) for v in forms)), None)
+
+
+def level_set(orbits: Orbits, x: Symbol) -> Orbits | None:
+    """Bound states by a function that the region bounds, or that falls wherever it exceeds a claimed bound."""
+    kept = [part for part in conjuncts(orbits.always.known) if isinstance(part, Atom)]
+    for bound in () if x in orbits.bounded else (*kept, *orbits.aim.finally_):
+        v, states = bound.left, [y for y in orbits.rules if y in orbits.inputs(bound.left)]
+        if x not in states or 1 in bound.relation.signs or not orbits.is_constant(bound.right):
+            continue
+        if orbits.inputs(v) != {*states} or _confines(orbits, v, states) is None:
+            continue
+        proofs = () if bound in kept else _attracts(orbits, v, bound.right)
+        if proofs is not None:
+            says = f"There is a bound for {names(states)}, since the level sets of this are bounded:"
+            return orbits.learn(step(says, v, *proofs, method="level set"), bounded=states).lasting(states)
+    return None
+
+
+def _attracts(orbits: Orbits, v: Expr, level: Expr) -> tuple[Step, ...] | None:
+    """Show that V stays below the larger of a level and its first value."""
+    regular = all_of(smooth(v, *orbits.inputs(v)), defined(level))
+    if orbits.is_map or orbits.uniform or not orbits.always.meets(regular, guess=True):
+        return None
+    above = orbits.always.where(compare(v, ">", level))
+    return above.prove_all((compare(orbits.change(v), "<="), "Above some level it does not increase:"))
 
 
 def never_recedes(orbits: Orbits, x: Symbol) -> Orbits | None:

@@ -38,6 +38,8 @@ from referee.theorems.criteria.lemmas import Lemmas, can_hold
 from referee.theorems.criteria.shapes import flat_sides, has_values, weakened, without
 from referee.theorems.verdicts import Step
 
+_LARGEST_TIDIED = 600
+
 
 def initial(x: Symbol) -> Symbol:
     return Symbol(f"{x.name}(0)", **x.assumptions0)
@@ -297,7 +299,7 @@ Criterion = Callable[[Orbits, Symbol], Orbits | None]
 def tidy(term: Expr) -> Expr:
     """Return a term simplified, if that makes it no longer."""
     with suppress(OutOfReach):
-        return min(simplify(term), term, key=size)
+        return min(simplify(term), term, key=size) if size(term) < _LARGEST_TIDIED else term
     return term
 
 

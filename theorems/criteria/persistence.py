@@ -7,7 +7,7 @@ of V. Hutson, Monatsh. Math. 98 (1984) 267-275. Under a map it must also be unab
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from sympy import Add, Expr, S, Symbol
@@ -41,20 +41,21 @@ def growth_of(orbits: Orbits, x: Symbol) -> Expr | None:
     return per_capita(orbits.as_model(orbits.rules), x)
 
 
-def _groups(orbits: Orbits, x: Symbol) -> Iterator[Growths]:
-    """Yield x alone, and then with the others of each sum that the claim wants to persist."""
-    sums = [atom.left for atom in orbits.aim.finally_ if isinstance(atom.left, Add) and x in atom.left.args]
-    for group in ((x,), *(term.args for term in sums)):
-        if not all(y in orbits.bounded and y in orbits.rules and y not in orbits.values for y in group):
-            continue
-        growths = {y: growth for y in group if (growth := growth_of(orbits, y)) is not None}
-        present = all_of(compare(Add(*group), ">"), *(compare(y, ">=") for y in group))
-        if len(growths) < len(group) or orbits.in_the_limit.prove(compare(Add(*group), ">"), guess=True):
-            continue
-        survives = all_of(*(compare(g, ">") for g in growths.values())) if orbits.is_map else TRUE
-        is_present = orbits.always.prove(present, guess=True) and all(map(orbits.is_steady, growths.values()))
-        if is_present and orbits.in_the_limit.prove(survives, guess=True):
-            yield growths
+def _growths(orbits: Orbits, group: Sequence[Symbol]) -> Growths | None:
+    """Return the growths of some populations whose total is always present and is not known to persist."""
+    if not all(y in orbits.bounded and y not in orbits.values for y in group):
+        return None
+    growths = {y: growth for y in group if (growth := growth_of(orbits, y)) is not None}
+    present = compare(Add(*group), ">")
+    if len(growths) < len(group) or orbits.in_the_limit.prove(present, guess=True):
+        return None
+    survives = all_of(*(compare(g, ">") for g in growths.values())) if orbits.is_map else TRUE
+    usable = (
+        orbits.always.prove(all_of(present, *(compare(y, ">=") for y in group)), guess=True)
+        and all(map(orbits.is_steady, growths.values()))
+        and orbits.in_the_limit.prove(survives, guess=True)
+    )
+    return growths if usable else None
 
 
 def _persists(orbits: Orbits, growths: Growths, method: str, *because: Step) -> Orbits:
@@ -65,19 +66,29 @@ def _persists(orbits: Orbits, growths: Growths, method: str, *because: Step) -> 
     )
 
 
+def _repels(orbits: Orbits, group: Sequence[Symbol]) -> Orbits | None:
+    if not (growths := _growths(orbits, group)):
+        return None
+    absent: dict[Expr, Expr] = dict.fromkeys(group, S.Zero)
+    face = replace(orbits.in_the_limit, known=at(orbits.in_the_limit.known, absent))
+    grows = all_of(*(compare(orbits.limit_of(g), ">", int(orbits.is_map)) for g in growths.values()))
+    proof = face.prove(
+        at(grows, absent), f"At the limit points without {names(group)}, growth is favourable:"
+    )
+    return _persists(orbits, growths, "repelling face", proof) if proof else None
+
+
 def repelling_face(orbits: Orbits, x: Symbol) -> Orbits | None:
-    for growths in _groups(orbits, x):
-        absent: dict[Expr, Expr] = dict.fromkeys(growths, S.Zero)
-        limit = orbits.in_the_limit
-        face = replace(limit, known=at(limit.known, absent))
-        grows = at(
-            all_of(*(compare(orbits.limit_of(g), ">", int(orbits.is_map)) for g in growths.values())), absent
-        )
-        if proof := face.prove(
-            grows, f"At the limit points without {names(growths)}, the growth is favourable:"
-        ):
-            return _persists(orbits, growths, "repelling face", proof)
-    return None
+    """Show that x persists, or else a sum with x that the claim speaks of."""
+    sums = [atom.left.args for atom in orbits.aim.finally_ if isinstance(atom.left, Add)]
+    groups = [(x,), *(group for group in sums if x in group and orbits.rules.keys() >= {*group})]
+    return next(filter(None, (_repels(orbits, group) for group in groups)), None)
+
+
+def repelling_origin(orbits: Orbits, x: Symbol) -> Orbits | None:
+    """Show that the populations that bear on x do not all die out."""
+    group = [y for y in orbits.upstream(x) if y not in orbits.values and growth_of(orbits, y) is not None]
+    return _repels(orbits, group) if len(group) > 1 else None
 
 
 def _beside_a_resident(face: Orbits, growth: Expr) -> Iterator[Statement]:
@@ -95,15 +106,15 @@ def on_average(
     orbits: Orbits, x: Symbol, establish: Callable[[Orbits, Statement], tuple[Step, ...] | None]
 ) -> Orbits | None:
     """Follow the orbits among the limit points at which x is absent, with all the criteria."""
-    growths = next(_groups(orbits, x), {})
-    if list(growths) != [x] or (system := orbits.limit_system(x)) is None:
+    if not (growths := _growths(orbits, [x])) or (system := orbits.limit_system(x)) is None:
         return None
-    absent = {x: S.Zero}
+    # The orbits on the face have starts of their own, so those of this orbit become constants.
+    absent = {x: S.Zero} | {start: Symbol(start.name + "'" * len(system)) for start in orbits.starts}
     rules = {y: substitute(rule, absent) for y, rule in system.items() if y != x}
     growth = substitute(orbits.limit_of(growths[x]), absent)
     if not orbits.inputs(growth):
         return None
-    facts = without(at(orbits.in_the_limit.known, absent), orbits.starts | (orbits.moving - {*rules}))
+    facts = without(at(orbits.in_the_limit.known, absent), orbits.moving - {*rules})
     residents = frozenset(rules)
     model = orbits.as_model(rules)
     face = Orbits(

@@ -32,6 +32,7 @@ from referee.symbolic.logic import (
 )
 from referee.symbolic.models import Model, running
 from referee.symbolic.orbit_terms import UNIFORM_FORMS, Lim, LimInf, LimSup, OrbitTerm, for_one_orbit
+from referee.symbolic.signs import NONZERO
 from referee.symbolic.terms import (
     INFINITIES,
     UNDEFINED,
@@ -61,9 +62,11 @@ def _comparisons(statement: Statement) -> Iterator[tuple[OrbitTerm, Relation, Ex
 
 def _at_limit_points(term: OrbitTerm, relation: Relation, level: Expr) -> Atom | None:
     """Return what a comparison says of all limit points."""
-    free = {LimInf: {1}, LimSup: {-1}}.get(type(term), set())
-    signs = relation.signs | free
-    return None if len(signs) == 3 or level in INFINITIES else Atom(term.args[0], Relation.of(signs), level)
+    signs = relation.signs | {LimInf: {1}, LimSup: {-1}}.get(type(term), set())
+    # That liminf is below a level, or limsup above it, speaks of one limit point only.
+    if level in INFINITIES or (signs >= NONZERO and not isinstance(term, Lim)):
+        return None
+    return Atom(term.args[0], Relation.of(signs), level)
 
 
 def aim_of(model: Model, conclusion: Statement, lyapunov: Expr | None = None) -> Aim:

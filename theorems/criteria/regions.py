@@ -77,7 +77,8 @@ def _proposals(orbits: Orbits) -> Iterator[Statement]:
 
 def _landmarks(orbits: Orbits) -> Iterator[Statement]:
     """Propose that a state with a rule of its own stays on one side of an equilibrium, or near one."""
-    for part in conjuncts(orbits.model.defined):
+    is_defined = orbits.always.meets(orbits.model.defined, guess=True)
+    for part in () if is_defined else conjuncts(orbits.model.defined):
         yield from _one_sided(part, orbits.model.states)
     for x, rule in _own_rules(orbits):
         rests = [level for (level,) in equilibria(orbits.as_model({x: rule}))]
