@@ -78,4 +78,5 @@ def lyapunov_coefficient(model: Model, point: State) -> arb | None:
             + 2 * _derivatives(model, point, q, mean)
             + _derivatives(model, point, conjugate, harmonic)
         )
-        return ((left * cubic)[k, 0] / (z if is_map else 1)).real / 2
+        growth: arb = ((left * cubic)[k, 0] / (z if is_map else 1)).real
+        return growth / 2

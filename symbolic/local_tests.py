@@ -15,9 +15,9 @@ from functools import lru_cache
 from sympy import Add, Expr, Mul, Rational, S
 
 from referee.symbolic.algebra import simplify
-from referee.symbolic.calculus import defined, smooth
+from referee.symbolic.calculus import continuous, defined, smooth
 from referee.symbolic.centre import DISTANCE, centre, jacobian_at
-from referee.symbolic.equilibria import is_identically_zero, is_invariant, vanishing
+from referee.symbolic.equilibria import growths, is_identically_zero, is_invariant, vanishing
 from referee.symbolic.errors import OutOfReach
 from referee.symbolic.logic import (
     FALSE,
@@ -35,7 +35,7 @@ from referee.symbolic.logic import (
 from referee.symbolic.matrices import determinant
 from referee.symbolic.models import Kind, Model, State
 from referee.symbolic.stability import linearly_stable, linearly_unstable
-from referee.symbolic.terms import INFINITIES, derivative, substitution, symbols_in
+from referee.symbolic.terms import INFINITIES, Branching, Root, contains, derivative, substitution, symbols_in
 
 _MOST_STATES_ON_BOUNDARY = 4
 
@@ -217,7 +217,23 @@ def moves(model: Model, point: State) -> Statement:
     return all_of(_at_point(model.defined, model, point), any_of(*_drift_is("!=", model, point)))
 
 
+def invaded(model: Model, point: State) -> Statement:
+    """Return a condition under which a species that is absent at a point grows whenever it is near.
+
+    It needs only a continuous growth per head, so it serves rules such as x·exp(1 - √x), which the linear
+    test does not reach. For rules with no kink or root it would add nothing, and is left false.
+    """
+    if any(x.is_integer for x in model.states) or not any(contains(f, Root, Branching) for f in model.rules):
+        return FALSE
+    neutral = int(model.kind is Kind.MAP)
+    options = (
+        all_of(compare(x, "="), continuous(growth, *model.states), compare(growth, ">", neutral))
+        for x, growth in growths(model).items()
+    )
+    return all_of(_at_point(any_of(*options), model, point), total(has_room(model, point)))
+
+
 def unstable_if(model: Model, point: State, *, boundary: bool = True) -> Statement:
     """Return a condition under which a point is not an asymptotically stable equilibrium."""
     fails = any_of(*(total(test.unstable) for test in local_tests(model, point, boundary=boundary)))
-    return any_of(moves(model, point), all_of(is_regular(model, point), fails))
+    return any_of(moves(model, point), invaded(model, point), all_of(is_regular(model, point), fails))

@@ -17,7 +17,7 @@ from referee.numeric.intervals import INFINITY, REALS, Interval
 from referee.numeric.oscillation import lyapunov_coefficient
 from referee.numeric.points import Point, truth_at
 from referee.symbolic.cycle_terms import CycleCount
-from referee.symbolic.local_tests import has_room, local_tests, total
+from referee.symbolic.local_tests import has_room, invaded, local_tests, total
 from referee.symbolic.logic import TRUE, Atom, Truth, compare
 from referee.symbolic.models import Kind, Model
 from referee.symbolic.terms import INFINITIES, substitute, symbols_in
@@ -80,9 +80,12 @@ def stability(cycle: Cycle) -> tuple[Truth, str]:
     has_starts = cycle.satisfies(total(has_room(cycle.model, cycle.model.states))) is Truth.TRUE
     if cycle.type is not Stability.UNKNOWN and has_starts:
         return Truth.FALSE, "linearisation"
-    if cycle.exact is None or cycle.monodromy is None:
+    if cycle.exact is None:
         return Truth.UNKNOWN, ""
     model = cycle.model.iterate(cycle.period)
+    if cycle.monodromy is None:
+        grows = truth_at(invaded(model, cycle.exact), Point({})) is Truth.TRUE
+        return (Truth.FALSE, "growth when rare") if grows else (Truth.UNKNOWN, "")
     for test in local_tests(model, cycle.exact):
         for condition, truth in ((test.stable, Truth.TRUE), (test.unstable, Truth.FALSE)):
             if truth_at(condition, Point({})) is Truth.TRUE:

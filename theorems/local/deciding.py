@@ -37,8 +37,8 @@ _CHOICES = 32
 _LONG_RULES = 60
 _CRITERION_WORK = 6_000
 """The criteria on cycles try many small proofs, so each gets a part of the prover's usual budget."""
-_SIDE_WORK = 300
-"""The work allowed for a proof of a claim that has been refuted, which only guards against a bug."""
+_SIDE_WORK = 600
+"""The work allowed for a first try at a proof. Beside a refutation it only guards against a bug."""
 _LONGEST_TRUSTED_SEARCH = 6
 """Newton's method may well miss a cycle of a longer period, so that finding none is no evidence."""
 
@@ -68,20 +68,21 @@ def _goes_by_brackets(goal: Goal) -> bool:
     return not forms.has_counts(goal) and bool(goal.exists or forms.families(goal).bodies)
 
 
-def _search(goal: Goal, model: Model, counter: Counter, settings: Settings) -> Survey:
+def _search(goal: Goal, model: Model, counter: Counter, effort: int, *, lightly: bool) -> Survey:
     """Search the conditions of stability as a pointwise claim, and then try exact choices one by one."""
     survey = Survey(goal, model, counter)
     for boundary in (False, True) if forms.stability_forms(forms.counterexamples(goal)) else ():
         with suppress(OutOfReach, OverflowError):
             given = forms.stronger(goal.admissible, model, boundary=boundary)
             claim = forms.weaker(goal.conclusion, model, boundary=boundary)
-            search = Search(given, claim, tuple(goal.domains), counter.rng, settings.effort)
-            if given != FALSE and claim != TRUE and (point := search.counterexample(goal.hints)):
+            search = Search(given, claim, tuple(goal.domains), counter.rng, effort, lightly=lightly)
+            look = search.broadly if lightly else search.counterexample
+            if given != FALSE and claim != TRUE and (point := look(goal.hints)):
                 survey.add(point)
                 if survey.counterexample:
                     return survey
     is_long = forms.has_counts(goal) and sum(map(size, model.rules)) > _LONG_RULES
-    survey.search(_CHOICES * settings.effort // (2 if is_long else 1))
+    survey.search(_CHOICES * effort // (4 if lightly else 2 if is_long else 1))
     return survey
 
 
@@ -155,20 +156,21 @@ def _unproved(goal: Goal, survey: Survey, steps: tuple[Step, ...]) -> Finding:
 
 def _decide(goal: Goal, model: Model, settings: Settings) -> Finding:
     counter = Counter(np.random.default_rng(settings.seed), Prover(_CRITERION_WORK), goal.hints)
-    method = "criteria for cycles" if forms.has_counts(goal) else forms.BY_CONDITIONS
     if reason := _obstacle(goal, model):
         return _undecided(reason)
     if _goes_by_brackets(goal):
         return decide_by_brackets(goal, model, settings)
     if goal.exists:
         return decide_choice(goal, model, counter)
-    survey = _search(*forms.concrete(goal, model), counter, settings)
+    counts = forms.has_counts(goal)
+    steps, proved = ((), False) if counts else prove(goal, model, counter, Prover(_SIDE_WORK))
+    survey = _search(*forms.concrete(goal, model), counter, settings.effort, lightly=proved or settings.brief)
     if not survey.cases:
         return _without_cases(goal, model, counter)
-    prover = Prover(_SIDE_WORK) if survey.counterexample else Prover()
-    steps, proved = prove(
-        goal, model, replace(counter, prover=prover) if survey.counterexample else counter, prover
-    )
+    if survey.counterexample and counts:
+        steps, proved = prove(goal, model, replace(counter, prover=(side := Prover(_SIDE_WORK))), side)
+    elif not (proved or survey.counterexample):
+        steps, proved = prove(goal, model, counter, Prover())
     if not proved and not survey.counterexample:
         survey.pursue()
         if not survey.counterexample and (whole := _apart_from_thresholds(goal, model, survey)):
@@ -177,11 +179,10 @@ def _decide(goal: Goal, model: Model, settings: Settings) -> Finding:
         if proved:
             raise Inconsistency(f"the claim was proved, and yet it fails at {_witness(goal, instance.point)}")
         return _refuted(goal, instance)
-    return (
-        Finding(Verdict.PROVED, method, argument=steps, evidence=survey.evidence)
-        if proved
-        else _unproved(goal, survey, steps)
-    )
+    if not proved:
+        return _unproved(goal, survey, steps)
+    method = "criteria for cycles" if counts else forms.BY_CONDITIONS
+    return Finding(Verdict.PROVED, method, argument=steps, evidence=survey.evidence)
 
 
 def decide_local(goal: Goal, claim: Claim, settings: Settings) -> Finding:

@@ -11,7 +11,7 @@ from referee.symbolic.cycle_terms import CycleCount
 from referee.symbolic.equilibria import unknown_points
 from referee.symbolic.errors import OutOfReach
 from referee.symbolic.goals import Goal
-from referee.symbolic.local_tests import local_tests
+from referee.symbolic.local_tests import invaded, local_tests
 from referee.symbolic.logic import (
     FALSE,
     And,
@@ -60,6 +60,8 @@ def reductions(goal: Goal, model: Model, boundary: bool) -> Iterator[Step]:
                 step(f"It is not, by {t.name}, where", t.unstable) for t in tests if t.unstable != FALSE
             ]
         yield step("For an equilibrium at which the rules are smooth, these tests decide", form, *conditions)
+        if not _only_affirms(goal) and (grows := invaded(model.iterate(period), point)) != FALSE:
+            yield step("Smooth or not, it is not stable where an absent species grows:", grows)
 
 
 def _only_affirms(goal: Goal) -> bool:
