@@ -20,10 +20,10 @@ from referee.theorems.dynamics.questions import Question, pointwise_part, questi
 from referee.theorems.dynamics.simulating import Plan, Simulation, plan_for, simulate
 from referee.theorems.dynamics.uniformity import check_uniformity
 from referee.theorems.local.deciding import decide_local, is_local, replay_local
-from referee.theorems.pointwise import LARGEST_PROVED_SIZE
 from referee.theorems.proving import Prover
 from referee.theorems.verdicts import Finding, Settings, Step, Verdict
 
+_WORK_WHEN_REFUTED = 300
 _CROSS_CHECK = 5
 """A claim that is proved gets this many times less simulation."""
 
@@ -64,43 +64,42 @@ def _by_simulation(
     return replace(finding, evidence=(*seen, *finding.evidence))
 
 
-def _search(question: Question, plan: Plan, rng: np.random.Generator, effort: int) -> Finding:
-    """Return whatever searching and simulation can say, without any proof."""
-    if any(contains(rule, Arbitrary) for rule in question.model.rules):
-        return _undecided("a model with an arbitrary function cannot be simulated")
-    cloud = starts.spread(question, 3 * plan.orbits // 2, rng)
+def _search(question: Question, cloud: Cloud, plan: Plan, rng: np.random.Generator) -> Finding:
+    """Return whatever simulation can say, without any proof."""
     if not starts.count_of(cloud):
         return _undecided("no sampled parameters and start meet the hypotheses")
     if question.chosen:
         return search_for_choices(question, cloud, plan)
-    if finding := refuting.refute_directly(question, cloud, rng, effort):
-        return finding
     if (hints := starts.hinted(question)) != TRUE:
         cloud = starts.joined([starts.spread(question, plan.orbits // 100, rng, hints), cloud])
     return _by_simulation(question, cloud, plan, rng)
+
+
+def _both_ways(question: Question, claim: Claim, settings: Settings) -> tuple[Proof | Stopped, Finding]:
+    """Return what the criteria say, and what the search does. If one succeeds, the other gets less work."""
+    goal, rng = question.goal, np.random.default_rng(settings.seed)
+    plan, outcome = plan_for(question.model, settings.effort), None
+    try:
+        if any(contains(rule, Arbitrary) for rule in question.model.rules):
+            raise OutOfReach("a model with an arbitrary function cannot be simulated")
+        cloud = starts.spread(question, 3 * plan.orbits // 2, rng)
+        if finding := refuting.refute_directly(question, cloud, rng, settings.effort):
+            return prove_long_run(goal, claim, Prover(_WORK_WHEN_REFUTED)), finding
+        if isinstance(outcome := prove_long_run(goal, claim, Prover()), Proof):
+            plan = replace(plan, orbits=plan.orbits // _CROSS_CHECK, work=plan.work / _CROSS_CHECK)
+        return outcome, _search(question, cloud, plan, rng)
+    except OutOfReach as error:
+        return outcome or prove_long_run(goal, claim, Prover()), _undecided(str(error))
 
 
 def decide_dynamics(goal: Goal, claim: Claim, settings: Settings) -> Finding:
     """Decide a goal that `is_about_orbits`."""
     if is_local(goal):
         return decide_local(goal, claim, settings)
-    question, prover, rng = question_of(goal), Prover(), np.random.default_rng(settings.seed)
-    small = (goal.size or 1) <= LARGEST_PROVED_SIZE
-    if small and (proof := prover.prove(pointwise_part(goal.admissible, TRUE), FALSE)):
-        return Finding(
-            Verdict.VACUOUS,
-            "contradictory hypotheses",
-            argument=(Step("The hypotheses cannot hold together.", None, (proof,)),),
-        )
-    too_large = Stopped(f"proofs are tried up to N = {LARGEST_PROVED_SIZE}")
-    outcome = prove_long_run(goal, claim, prover) if small else too_large
-    plan = plan_for(question.model, settings.effort)
-    if isinstance(outcome, Proof):
-        plan = replace(plan, orbits=plan.orbits // _CROSS_CHECK, work=plan.work / _CROSS_CHECK)
-    try:
-        finding = _search(question, plan, rng, settings.effort)
-    except OutOfReach as error:
-        finding = _undecided(str(error))
+    if proof := Prover().prove(pointwise_part(goal.admissible, TRUE), FALSE):
+        because = Step("The hypotheses cannot hold together.", None, (proof,))
+        return Finding(Verdict.VACUOUS, "contradictory hypotheses", argument=(because,))
+    outcome, finding = _both_ways(question_of(goal), claim, settings)
     if not isinstance(outcome, Proof):
         return replace(finding, reason=outcome.reason) if finding.verdict is Verdict.SUPPORTED else finding
     if finding.verdict.fails:

@@ -84,6 +84,8 @@ def refute_directly(
     question: Question, cloud: Cloud, rng: np.random.Generator, effort: int
 ) -> Finding | None:
     """Look for a certificate without simulating."""
+    if question.chosen or not starts.count_of(cloud):
+        return None
     if len(question.model.states) > landmarks.MANY_STATES:
         return _first(lambda: _in_claimed_trap(question, rng))
     count, hints = _LANDMARK_STATES * effort // max(4, len(question.model.states)), starts.hinted(question)
