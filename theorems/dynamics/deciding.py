@@ -23,6 +23,7 @@ from referee.theorems.local.deciding import decide_local, is_local, replay_local
 from referee.theorems.proving import Prover
 from referee.theorems.verdicts import Finding, Settings, Step, Verdict
 
+_LARGEST_PROVED = 4
 _WORK_WHEN_REFUTED = 300
 _CROSS_CHECK = 5
 """A claim that is proved gets this many times less simulation."""
@@ -75,28 +76,43 @@ def _search(question: Question, cloud: Cloud, plan: Plan, rng: np.random.Generat
     return _by_simulation(question, cloud, plan, rng)
 
 
+def _tries_proofs(goal: Goal, settings: Settings) -> bool:
+    """At a large size of an indexed claim a proof is slow, and could not raise the verdict."""
+    return not settings.brief and (goal.size or 1) <= _LARGEST_PROVED
+
+
 def _both_ways(question: Question, claim: Claim, settings: Settings) -> tuple[Proof | Stopped, Finding]:
     """Return what the criteria say, and what the search does. If one succeeds, the other gets less work."""
     goal, rng = question.goal, np.random.default_rng(settings.seed)
     plan, outcome = plan_for(question.model, settings.effort), None
+
+    def attempt(prover: Prover) -> Proof | Stopped:
+        return (
+            prove_long_run(goal, claim, prover)
+            if _tries_proofs(goal, settings)
+            else Stopped("no proof was tried")
+        )
+
     try:
         if any(contains(rule, Arbitrary) for rule in question.model.rules):
             raise OutOfReach("a model with an arbitrary function cannot be simulated")
         cloud = starts.spread(question, 3 * plan.orbits // 2, rng)
         if finding := refuting.refute_directly(question, cloud, rng, settings.effort):
-            return prove_long_run(goal, claim, Prover(_WORK_WHEN_REFUTED)), finding
-        if isinstance(outcome := prove_long_run(goal, claim, Prover()), Proof):
+            return attempt(Prover(_WORK_WHEN_REFUTED)), finding
+        if isinstance(outcome := attempt(Prover()), Proof):
             plan = replace(plan, orbits=plan.orbits // _CROSS_CHECK, work=plan.work / _CROSS_CHECK)
         return outcome, _search(question, cloud, plan, rng)
     except OutOfReach as error:
-        return outcome or prove_long_run(goal, claim, Prover()), _undecided(str(error))
+        return outcome or attempt(Prover()), _undecided(str(error))
 
 
 def decide_dynamics(goal: Goal, claim: Claim, settings: Settings) -> Finding:
     """Decide a goal that `is_about_orbits`."""
     if is_local(goal):
         return decide_local(goal, claim, settings)
-    if proof := Prover().prove(pointwise_part(goal.admissible, TRUE), FALSE):
+    if _tries_proofs(goal, settings) and (
+        proof := Prover().prove(pointwise_part(goal.admissible, TRUE), FALSE)
+    ):
         because = Step("The hypotheses cannot hold together.", None, (proof,))
         return Finding(Verdict.VACUOUS, "contradictory hypotheses", argument=(because,))
     outcome, finding = _both_ways(question_of(goal), claim, settings)

@@ -54,7 +54,7 @@ def settle(model: Model, cloud: Cloud, guesses: Array) -> tuple[Array, Mask]:
     if face.states and found.any():
         cycles[..., kept], found = newton(face, guesses[..., kept], {x: cloud[x] for x in model.parameters})
     for prime in primefactors(period):
-        found &= ~np.isclose(cycles[:, 0], cycles[:, period // prime], 1e-6, 1e-9).all(axis=1)
+        found &= ~np.isclose(cycles[:, 0], cycles[:, period // prime], 1e-4, 1e-9).all(axis=1)
     return cycles, found
 
 

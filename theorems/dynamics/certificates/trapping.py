@@ -26,12 +26,14 @@ from referee.symbolic.logic import (
     Truth,
     all_of,
     at,
+    atoms,
     compare,
     conjuncts,
     negate,
 )
 from referee.symbolic.models import Kind, Model, running
 from referee.symbolic.orbit_terms import OrbitTerm
+from referee.symbolic.solving import solve_for
 from referee.symbolic.terms import INFINITIES, UNDEFINED, derivative, substitute, symbols_in
 from referee.theorems.dynamics.certificates.fates import along, refutes
 from referee.theorems.dynamics.judging import orbit_terms
@@ -132,11 +134,20 @@ class Trap:
             proofs.append(proof)
         return proofs
 
+    def _implied_bounds(self) -> Iterator[_Bound]:
+        """Yield the bounds that the region's other conditions on one state give, as x² ≥ t does with x > 0."""
+        for atom in (atom for atom in atoms(self.region) if not _bounds_in(self.model, atom)):
+            states = [x for x in self.model.states if x in symbols_in(atom.difference)]
+            for x in states if len(states) == 1 else ():
+                for edge, side in itertools.product(solve_for(atom.difference, x), (-1, 1)):
+                    if self._prove(self.region, compare((bound := _Bound(x, side, edge)).gap, ">=")):
+                        yield bound
+
     @cached_property
     def _final_box(self) -> dict[Symbol, tuple[Expr, Expr]]:
         """For each running state, ends between which its liminf and limsup lie."""
         ends = {(x, side): side * S.Infinity for x in self.model.states for side in (-1, 1)}
-        for bound in self._bounds:
+        for bound in (*self._bounds, *self._implied_bounds()):
             limit = Asymptotics(constant_sign).limit(approaching(bound.edge, self.model.time, S.Infinity, 1))
             tighter = compare(limit, "<" if bound.side > 0 else ">", ends[bound.state, bound.side])
             if limit is not UNDEFINED and truth_at(tighter, Point({})) is Truth.TRUE:
