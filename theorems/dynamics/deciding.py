@@ -20,10 +20,10 @@ from referee.theorems.dynamics.questions import Question, pointwise_part, questi
 from referee.theorems.dynamics.simulating import Plan, Simulation, plan_for, simulate
 from referee.theorems.dynamics.uniformity import check_uniformity
 from referee.theorems.local.deciding import decide_local, is_local, replay_local
+from referee.theorems.pointwise import LARGEST_PROVED_SIZE
 from referee.theorems.proving import Prover
 from referee.theorems.verdicts import Finding, Settings, Step, Verdict
 
-_LARGEST_PROVED = 4
 _WORK_WHEN_REFUTED = 300
 _CROSS_CHECK = 5
 """A claim that is proved gets this many times less simulation."""
@@ -78,7 +78,7 @@ def _search(question: Question, cloud: Cloud, plan: Plan, rng: np.random.Generat
 
 def _tries_proofs(goal: Goal, settings: Settings) -> bool:
     """At a large size of an indexed claim a proof is slow, and could not raise the verdict."""
-    return not settings.brief and (goal.size or 1) <= _LARGEST_PROVED
+    return not settings.brief and (goal.size or 1) <= LARGEST_PROVED_SIZE
 
 
 def _both_ways(question: Question, claim: Claim, settings: Settings) -> tuple[Proof | Stopped, Finding]:
@@ -90,7 +90,7 @@ def _both_ways(question: Question, claim: Claim, settings: Settings) -> tuple[Pr
         return (
             prove_long_run(goal, claim, prover)
             if _tries_proofs(goal, settings)
-            else Stopped("no proof was tried")
+            else Stopped("no proof is tried at this size")
         )
 
     try:

@@ -135,7 +135,7 @@ class Trap:
         return proofs
 
     def _implied_bounds(self) -> Iterator[_Bound]:
-        """Yield the bounds that the region's other conditions on one state give, as x² ≥ t does with x > 0."""
+        """Yield the bounds that other conditions on one state give, as x² ≥ t does with x > 0."""
         for atom in (atom for atom in atoms(self.region) if not _bounds_in(self.model, atom)):
             states = [x for x in self.model.states if x in symbols_in(atom.difference)]
             for x in states if len(states) == 1 else ():
