@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 
 from sympy import Expr, Rational, Symbol
 
@@ -36,11 +36,24 @@ def schwarzian(f: Expr, x: Symbol) -> Expr:
     return derivative(second, x) / first - Rational(3, 2) * (second / first) ** 2
 
 
-def _conditions(term: Expr, extra: Callable[[Expr], Statement]) -> Statement:
-    """Collect what each operation needs of its arguments. A branch counts only where it is taken."""
+def _conditions(term: Expr, extra: Callable[[Expr], Statement], *, flat_powers: bool = False) -> Statement:
+    """Collect what each operation needs of its arguments. A branch counts only where it is taken.
+
+    With `flat_powers`, a power above 1 needs nothing more where its base is zero.
+    """
 
     @cache
     def needs(part: Expr) -> Statement:
+        if not flat_powers or not (isinstance(part, Power) or (part.is_Pow and isinstance(part.base, Root))):
+            return usual(part)
+        base, exponent = (
+            part.args if isinstance(part, Power) else (part.base.args[0], part.exp / part.base.args[1])
+        )
+        return any_of(
+            usual(part), all_of(needs(base), needs(exponent), compare(base, "="), compare(exponent, ">", 1))
+        )
+
+    def usual(part: Expr) -> Statement:
         if part is UNDEFINED:
             return FALSE
         if isinstance(part, If | Power):
@@ -79,23 +92,24 @@ def continuous(term: Expr, *variables: Symbol) -> Statement:
     return _conditions(term, no_jump)
 
 
+def _no_kink(variables: tuple[Symbol, ...], part: Expr) -> Statement:
+    if isinstance(part, Root | Branching):
+        edge = part.branches()[0] if isinstance(part, Branching) else part.args[0]
+        if symbols_in(edge).intersection(variables):
+            return compare(edge, "!=")
+    return TRUE
+
+
 def smooth(term: Expr, *variables: Symbol) -> Statement:
     """Return a sufficient condition for a term to be defined and smooth in the variables near a point."""
-
-    def no_kink(part: Expr) -> Statement:
-        if isinstance(part, Root | Branching):
-            edge = part.branches()[0] if isinstance(part, Branching) else part.args[0]
-            if symbols_in(edge).intersection(variables):
-                return compare(edge, "!=")
-        return TRUE
-
-    return _conditions(term, no_kink)
+    return _conditions(term, partial(_no_kink, variables))
 
 
 def differentiable(term: Expr, x: Symbol) -> Statement:
     """Return a condition under which `derivative(term, x)` is the derivative.
 
-    Beyond `smooth`, it admits a seam at which the two branches meet with one slope, as in x·|x| at 0.
+    Beyond `smooth`, it admits a seam at which the two branches meet with one slope, as in x·|x| at 0,
+    and a power above 1 of a base that is zero.
     """
     seams: dict[Expr, dict[Expr, tuple[Expr, Expr]]] = {}
     for part in subterms(term):
@@ -105,7 +119,7 @@ def differentiable(term: Expr, x: Symbol) -> Statement:
                 guard, above, below = -guard, below, above
             if x in symbols_in(guard):
                 seams.setdefault(guard, {})[part] = above, below
-    options = [smooth(term, x)]
+    options = [_conditions(term, partial(_no_kink, (x,)), flat_powers=True)]
     for branches in seams.values():
         above, below = (_taking(term, branches, side) for side in (0, 1))
         # On the seam itself the term may take a third value, as if(x = 0, 1, x) does, or mix the branches.

@@ -101,7 +101,7 @@ def decide_existence(goal: Goal, settings: Settings) -> Finding:
         () if proof or single else (find_point(part, others, rng) for part in _thin_places(instance, given))
     )
     suggested = _suggested(chooser, given, others)
-    solved, open_cases = 0, 0
+    solved, open_cases, left_out = 0, 0, 0
     for point in filter(
         None, itertools.chain([first], suggested, thin, spread_points(given, others, count, rng))
     ):
@@ -116,6 +116,7 @@ def decide_existence(goal: Goal, settings: Settings) -> Finding:
                 )
             continue
         if not find_point(at(limits, point.approximate()), goal.exists, rng, thoroughly=False):
+            left_out += 1
             continue
         if absent := _has_no_solution(instance, point):
             if proof:
@@ -136,7 +137,10 @@ def decide_existence(goal: Goal, settings: Settings) -> Finding:
         open_cases += 1
         if open_cases > 3:
             break
-    evidence = (f"A solution was certified in {solved} of {solved + open_cases} cases.",)
+    evidence = (
+        f"A solution was certified in {solved} of {solved + open_cases} cases.",
+        *[f"In {left_out} more, no choice was found at which the claim is defined."] * bool(left_out),
+    )
     if proof:
         return Finding(Verdict.PROVED, method_of(proof), argument=(proof,), evidence=evidence)
     if not (open_cases or solved):

@@ -137,7 +137,7 @@ def _cases(goal: Goal, prover: Prover) -> Iterator[_Case]:
             return
         signs = pending.pop()
         case = all_of(*(compare(term, "<=>"[side + 1]) for term, side in signs.items()))
-        if signs and prover.impossible(all_of(standing, case), _WORK):
+        if signs and prover.prove(all_of(standing, case), FALSE, _WORK):
             continue
 
         def sign(term: Expr, signs: dict[Expr, int] = signs, case: Statement = case) -> int:
@@ -164,7 +164,7 @@ def _agrees(limit: Expr, found: _Behaviour, values: Mapping[Symbol, Expr], famil
         gap = families.term(approaching(gap, x, target, side))
         program = compile_terms((substitute(gap, values),), (LARGE,))
         places = map(arithmetic.mp.mpf, readings(gap, values, _PLACES))
-        gaps: list[precise.Real] = [value for p in places for value in program.run(arithmetic, {LARGE: p})]
+        gaps: list[precise.Real] = [program.run(arithmetic, {LARGE: place})[0] for place in places]
         errors = [abs(value) for value in gaps if value == value]
         if errors and not (errors[-1] < 1e-20 or (len(errors) > 1 and errors[-1] < errors[-2] * 0.99)):
             return False

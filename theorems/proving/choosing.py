@@ -25,6 +25,7 @@ from referee.symbolic.logic import (
     compare,
     conjuncts,
     judge,
+    negate,
     symbols_of,
 )
 from referee.symbolic.rings import leaves
@@ -75,7 +76,7 @@ class Chooser:
     def prove(self, given: Statement, body: Statement, chosen: Sequence[Symbol]) -> Step | None:
         steps = []
         for part, own in _independent(body, chosen):
-            methods = (self._by_formula, self._by_elimination, self._by_signs)
+            methods = (self._by_formula, self._by_elimination, self._by_signs, self._by_contact)
             # Only a formula can give a whole number.
             usable = methods[: 1 if not own or any(y.is_integer for y in own) else None]
             if not (proof := next(filter(None, (method(given, part, own) for method in usable)), None)):
@@ -185,6 +186,24 @@ class Chooser:
                     inside,
                     method="intermediate value theorem",
                 )
+        return None
+
+    def _by_contact(self, given: Statement, body: Statement, chosen: Sequence[Symbol]) -> Step | None:
+        """Set apart the case in which an equation is met only at a turning point, or at an end."""
+        equations = [p for p in conjuncts(body) if isinstance(p, Atom) and p.relation is Relation.EQUAL]
+        if len(chosen) != 1 or len(equations) != 1:
+            return None
+        (y,), term = chosen, equations[0].difference
+        for point in [*solve_for(derivative(term, y), y), *itertools.chain(*_ends(given, body, y))][:4]:
+            touches = compare(substitute(term, {y: point}), "=")
+            met = all_of(defined(point), at(body, {y: point}))
+            if not (isinstance(touches, Atom) and self.prover.prove(all_of(given, touches), met, _WORK // 6)):
+                continue
+            has_value = all_of(defined(point), defined(touches.difference))
+            elsewhere = self._by_signs(all_of(given, negate(touches)), body, chosen)
+            if elsewhere and self.prover.prove(given, has_value, _WORK):
+                contact = step(f"{y} = {formula(point).text} is a solution where", touches)
+                return step("There are two cases:", None, contact, elsewhere)
         return None
 
     def _holds_near(self, given: Statement, atom: Atom, y: Symbol, end: Expr, side: int) -> Truth:
