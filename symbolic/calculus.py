@@ -36,22 +36,22 @@ def schwarzian(f: Expr, x: Symbol) -> Expr:
     return derivative(second, x) / first - Rational(3, 2) * (second / first) ** 2
 
 
-def _conditions(term: Expr, extra: Callable[[Expr], Statement], *, flat_powers: bool = False) -> Statement:
+def _conditions(term: Expr, extra: Callable[[Expr], Statement], order: int | None = None) -> Statement:
     """Collect what each operation needs of its arguments. A branch counts only where it is taken.
 
-    With `flat_powers`, a power above 1 needs nothing more where its base is zero.
+    Where only `order` derivatives are wanted, a higher power than that may have a base of zero.
     """
 
     @cache
     def needs(part: Expr) -> Statement:
-        if not flat_powers or not (isinstance(part, Power) or (part.is_Pow and isinstance(part.base, Root))):
+        if order is not None and isinstance(part, Power):
+            base, exponent = part.args
+        elif order and part.is_Pow and isinstance(part.base, Root):
+            base, exponent = part.base.args[0], part.exp / part.base.args[1]
+        else:
             return usual(part)
-        base, exponent = (
-            part.args if isinstance(part, Power) else (part.base.args[0], part.exp / part.base.args[1])
-        )
-        return any_of(
-            usual(part), all_of(needs(base), needs(exponent), compare(base, "="), compare(exponent, ">", 1))
-        )
+        flat = all_of(needs(base), needs(exponent), compare(base, "="), compare(exponent, ">", order))
+        return any_of(usual(part), flat)
 
     def usual(part: Expr) -> Statement:
         if part is UNDEFINED:
@@ -89,7 +89,7 @@ def continuous(term: Expr, *variables: Symbol) -> Statement:
             return any_of(compare(guard, "!="), all_of(meet, *sides))
         return TRUE
 
-    return _conditions(term, no_jump)
+    return _conditions(term, no_jump, order=0)
 
 
 def _no_kink(variables: tuple[Symbol, ...], part: Expr) -> Statement:
@@ -119,7 +119,7 @@ def differentiable(term: Expr, x: Symbol) -> Statement:
                 guard, above, below = -guard, below, above
             if x in symbols_in(guard):
                 seams.setdefault(guard, {})[part] = above, below
-    options = [_conditions(term, partial(_no_kink, (x,)), flat_powers=True)]
+    options = [_conditions(term, partial(_no_kink, (x,)), order=1)]
     for branches in seams.values():
         above, below = (_taking(term, branches, side) for side in (0, 1))
         # On the seam itself the term may take a third value, as if(x = 0, 1, x) does, or mix the branches.
