@@ -52,6 +52,7 @@ class Search:
         self.survey = Survey(given, claim, self.symbols)
         self._cost = len(self.survey.program.operations) + len(self.symbols)
         self._count = max(24, min(_CASES, _OPERATIONS // (self._cost + 1)) // (6 if lightly else 1)) * effort
+        self._touches_left = max(6, 1500 // self._cost if self._cost else 1) * effort
         self._lightly = lightly and effort == 1
 
     def broadly(self, hints: Mapping[Symbol, Expr]) -> Point | None:
@@ -74,7 +75,9 @@ class Search:
         for leads in stages:
             try:
                 for lead in itertools.islice(leads, 1 if self._lightly else 3 if self._cost < 2000 else 2):
-                    if point := realise(self.target, lead, self.denial):
+                    self._touches_left -= lead.touching
+                    hopeful = self._touches_left >= 0 or not lead.touching
+                    if hopeful and (point := realise(self.target, lead, self.denial)):
                         return point
             except (OutOfReach, OverflowError):
                 continue

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from flint import arb
@@ -54,7 +54,7 @@ class Survey:
                 self.examples += [lead] * (len(self.examples) < 12)
                 values = _enclosed(lead)
                 if values is None:
-                    suspects.append((math.inf, lead))
+                    suspects.append((math.inf, replace(lead, touching=True)))
                     continue
                 results = evaluate([values[x] for x in self.symbols])
                 sides = dict(zip(self._atoms, zip(results[::2], results[1::2], strict=True), strict=True))
@@ -65,7 +65,7 @@ class Survey:
                 if truth is Truth.FALSE:
                     suspects.append((spread - math.log10(min(max(-room, 1e-300), 0.01)), lead))
                 elif self._can_fail_by_touching and room < _TIGHT and (spread < 5 or room == 0):
-                    suspects.append((1000 + spread, lead))
+                    suspects.append((1000 + spread, replace(lead, touching=True)))
                 if truth is not Truth.FALSE and all(result.is_finite() for result in results):
                     self._record(lead, room, spread)
         self.tightest = sorted(self.tightest, key=lambda case: case[0])[:3]

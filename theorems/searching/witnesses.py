@@ -14,7 +14,7 @@ from referee.numeric.rationals import closed_forms, simple_rationals
 from referee.numeric.roots import certify_root
 from referee.numeric.sampling import Chart
 from referee.symbolic.calculus import defined
-from referee.symbolic.logic import ANY_SIGN, And, Atom, Or, Statement, Truth, all_of, atoms, judge
+from referee.symbolic.logic import ANY_SIGN, And, Atom, Or, Statement, Truth, all_of, atoms, conjuncts, judge
 from referee.symbolic.terms import substitute, symbols_in
 
 _PLAINEST = tuple(map(Rational, ("1", "2", "1/2", "-1", "3", "0")))
@@ -28,6 +28,8 @@ class Lead:
 
     chart: Chart
     values: Mapping[Symbol, float]
+    touching: bool = False
+    """The statement only just fails there, so it can hold only at exact values that the floats stand for."""
 
     @property
     def free(self) -> list[Symbol]:
@@ -93,12 +95,13 @@ def _roundings(lead: Lead) -> Iterator[dict[Symbol, Expr]]:
             x: next(closed_forms(values[x], tolerance), near) for x, near in zip(symbols, rough, strict=True)
         }
 
-    for digits in (1, 3, 6, 10, 16):
+    for digits in (1, 5) if lead.touching else (1, 3, 6, 10, 16):
         rounded = {x: Rational(f"{values[x]:.{digits}e}") for x in lead.free}
         if unknowns:
             yield rounded | recognised(unknowns, 1e-9)
         yield rounded
-    yield {x: Rational(values[x]) for x in lead.free}
+    if not lead.touching:
+        yield {x: Rational(values[x]) for x in lead.free}
     for tolerance in (1e-12, 1e-6, 1e-3) if len(values) <= _MOST_SHRUNK else ():
         yield recognised([*lead.free, *unknowns], tolerance)
 
@@ -111,7 +114,8 @@ def _certified(statement: Statement, lead: Lead, given: Mapping[Symbol, Expr]) -
     if point is None or any(x.is_integer and not point.exact.get(x, S.Half).is_Integer for x in lead.values):
         return None
     exists = all_of(*(defined(value) for value in point.exact.values() if not value.is_Rational))
-    return point if truth_at(all_of(exists, statement), point) is Truth.TRUE else None
+    # The last conjunct is the likeliest to fail, which spares the exact test of each equation.
+    return point if truth_at(all_of(exists, *conjuncts(statement)[::-1]), point) is Truth.TRUE else None
 
 
 def realise(statement: Statement, lead: Lead, focus: Statement | None = None) -> Point | None:
