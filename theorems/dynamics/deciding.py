@@ -99,7 +99,8 @@ def _both_ways(question: Question, claim: Claim, settings: Settings) -> tuple[Pr
         cloud = starts.spread(question, 3 * plan.orbits // 2, rng)
         if finding := refuting.refute_directly(question, cloud, rng, settings.effort):
             return attempt(Prover(_WORK_WHEN_REFUTED)), finding
-        if isinstance(outcome := attempt(Prover()), Proof):
+        outcome = attempt(Prover())
+        if isinstance(outcome, Proof):
             plan = replace(plan, orbits=plan.orbits // _CROSS_CHECK, work=plan.work / _CROSS_CHECK)
         return outcome, _search(question, cloud, plan, rng)
     except OutOfReach as error:
