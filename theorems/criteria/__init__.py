@@ -37,11 +37,13 @@ def prove_long_run(goal: Goal, claim: Claim, prover: Prover) -> Proof | Stopped:
         goal.model,
         Lemmas(prover, prover.work // 8 if claim.special_case else 3 * prover.work // 2),
     )
-    if model is None or goal.exists or any(x.is_integer for x in model.states):
+    if model is None or any(x.is_integer for x in model.states):
         return Stopped("no criterion applies to a claim of this form")
     try:
         steps = establish(*read(goal, model, lemmas))
-    except (OutOfWork, OutOfReach, OverflowError):
+    except OutOfReach as error:
+        return Stopped(str(error))
+    except (OutOfWork, OverflowError):
         steps, lemmas.gap = None, lemmas.gap or "the work allowed for the criteria ran out"
     if steps is None:
         missing = (

@@ -29,7 +29,7 @@ def _sides(left: Expr, right: Expr, *relations: str) -> list[Statement]:
 def _splits(orbits: Orbits, conclusion: Statement) -> Iterator[list[Statement]]:
     """Yield lists of cases that cover everything where their terms are defined."""
     for leaf in leaves(conclusion):
-        if isinstance(leaf, Atom) and is_pointwise(leaf):
+        if isinstance(leaf, Atom) and is_pointwise(leaf) and not orbits.chosen:
             yield [leaf, negate(leaf)]
     yield from (list(part.parts) for part in conjuncts(orbits.given) if isinstance(part, Or))
     wanted = orbits.upstream(*orbits.aim.states)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from sympy import Expr, Symbol
 
 from referee.symbolic.calculus import defined
-from referee.symbolic.local_tests import stable_if
+from referee.symbolic.local_tests import stable_if, total
 from referee.symbolic.logic import (
     FALSE,
     TRUE,
@@ -26,7 +26,7 @@ from referee.symbolic.logic import (
 from referee.symbolic.orbit_terms import UNIFORM_FORMS, Lim, OrbitTerm, for_one_orbit
 from referee.symbolic.terms import ordered, substitute, substitution, subterms, symbols_in
 from referee.theorems.criteria.orbits import Orbits, Setting
-from referee.theorems.criteria.shapes import lipschitz
+from referee.theorems.criteria.shapes import lipschitz, without
 from referee.theorems.verdicts import Step
 
 
@@ -133,5 +133,10 @@ def conclude(orbits: Orbits, conclusion: Statement) -> tuple[Step, ...] | None:
     pointwise = map_leaves(conclusion, translation.leaf)
     if pointwise == TRUE:
         return tuple(translation.steps)
-    proof = translation.setting.prove(pointwise, "The claim follows, since at the limit points")
+    setting = translation.setting
+    if orbits.chosen:
+        known = without(setting.known, orbits.chosen)
+        proof = None if pointwise == FALSE else orbits.lemmas.choose(known, total(pointwise), orbits.chosen)
+    else:
+        proof = setting.prove(pointwise, "The claim follows, since at the limit points")
     return (*translation.steps, proof) if proof else None

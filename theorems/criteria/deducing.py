@@ -21,6 +21,7 @@ from referee.theorems.criteria import (
     persistence,
     planar,
     regions,
+    stages,
     triangular,
 )
 from referee.theorems.criteria.concluding import conclude
@@ -42,7 +43,7 @@ def _criteria() -> tuple[tuple[Criterion, ...], ...]:
         (exclusion.falling_ratio,),
         (lyapunov.volterra, peaks.contraction, peaks.inflow),
         (partial(persistence.on_average, establish=establish),),
-        (persistence.repelling_origin,),
+        (persistence.repelling_origin, stages.growing_total),
         (planar.eventually_monotone, monotone.squeeze, lyapunov.in_the_limit, dulac.no_cycles),
     )
 
@@ -71,12 +72,12 @@ def _deduce(orbits: Orbits, conclusion: Statement) -> tuple[Orbits, bool]:
 
 def establish(orbits: Orbits, conclusion: Statement, depth: int = 0) -> tuple[Step, ...] | None:
     """Prove a conclusion about some orbits."""
-    for enclose in (regions.from_hypotheses, regions.from_equilibria):
-        enclosed = enclose(orbits)
-        if enclosed and (enclose is regions.from_hypotheses or enclosed.region != orbits.region):
-            orbits, proved = _deduce(enclosed, conclusion)
-            if proved:
-                return orbits.steps
+    for enclose in (regions.from_hypotheses, regions.narrower):
+        if not (enclosed := enclose(orbits)):
+            break
+        orbits, proved = _deduce(enclosed, conclusion)
+        if proved:
+            return orbits.steps
     orbits.lemmas.gap = orbits.lemmas.gap or cases.gap(orbits)
     if depth == _DEEPEST_CASE or not (options := cases.split(orbits, conclusion)):
         return None

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
 
 import numpy as np
+from sympy import Symbol
 
 from referee.symbolic.errors import OutOfReach
 from referee.symbolic.logic import (
@@ -22,14 +24,15 @@ from referee.symbolic.logic import (
 )
 from referee.symbolic.terms import size
 from referee.theorems.proving import Prover
+from referee.theorems.proving.choosing import Chooser
 from referee.theorems.searching import find_point
 from referee.theorems.verdicts import Step
 from referee.theorems.wording import formula, step
 
 _QUICK, _PATIENT, _SAMPLING = 600, 6_000, 25
 """The prover's units of work: for the two tries at a lemma, and charged for a look at sampled points."""
-_LARGEST = 2_500
-"""No lemma with more operations than this is tried."""
+_LARGEST, _LARGEST_TRIED_TWICE = 2_500, 700
+"""Numbers of operations in a lemma, with its hypotheses. Counted work understates the cost of large ones."""
 
 
 class Lemma(Step):
@@ -92,7 +95,7 @@ class Lemmas:
             return Step("This is known.")
         denial = all_of(given, negate(claim))
         proof = self._attempt(denial, _QUICK)
-        if proof or guess:
+        if proof or guess or sum(map(size, terms_of(denial))) > _LARGEST_TRIED_TWICE:
             return proof
         self._spend(_QUICK)
         if can_hold(denial):
@@ -115,6 +118,14 @@ class Lemmas:
                 return None
             proofs.append(step("To show:", part, proof) if isinstance(claim, And) else proof)
         return Lemma(says, formula(claim), tuple(proofs))
+
+    def choose(self, given: Statement, claim: Statement, chosen: Sequence[Symbol]) -> Step | None:
+        """Show that wherever `given` holds, some values of the chosen symbols make a claim true."""
+        self._spend(_QUICK)
+        proof = Chooser(Prover(_QUICK), {}).prove(given, claim, chosen)
+        return proof and Lemma(
+            "The claim follows, since at the limit points it can be that", formula(claim), (proof,)
+        )
 
     def impossible(self, statement: Statement) -> Step | None:
         """Show with little work that a statement holds nowhere."""

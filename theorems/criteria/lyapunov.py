@@ -127,6 +127,8 @@ def _forms(orbits: Orbits, system: System, setting: Setting) -> Iterator[Expr]:
     model = orbits.as_model(system)
     growths = {x: per_capita(model, x) for x in system}
     # One step of a map seldom changes a logarithm in a way that can be proved to have a sign.
+    if orbits.is_map and any(growth is not None for growth in growths.values()):
+        return
     positive = [x for x in system if not orbits.is_map and setting.prove(compare(x, ">"), guess=True)]
     for point in orbits.rest_points(system):
         admissible = (all_of(defined(point[x]), compare(point[x], ">=")) for x in positive)
@@ -138,7 +140,7 @@ def _forms(orbits: Orbits, system: System, setting: Setting) -> Iterator[Expr]:
             parts, pulls = {}, {}
             for x, rule in system.items():
                 growth, p = growths[x], point[x]
-                if growth is not None and not orbits.is_map and (p == 0 or x in logarithmic):
+                if growth is not None and (p == 0 or x in logarithmic):
                     parts[x], pulls[x] = x - p * Log(x), growth
                 elif x in logarithmic:
                     parts[x], pulls[x] = x - p * Log(x), rule / x
@@ -191,7 +193,7 @@ def in_the_limit(orbits: Orbits, x: Symbol) -> Orbits | None:
 
 
 def level_set(orbits: Orbits, x: Symbol) -> Orbits | None:
-    """Bound states by a function that the region bounds, or that falls wherever it exceeds a claimed bound."""
+    """Bound states by a function that the region bounds, or that cannot rise above a claimed bound."""
     kept = [part for part in conjuncts(orbits.always.known) if isinstance(part, Atom)]
     for bound in () if x in orbits.bounded else (*kept, *orbits.aim.finally_):
         v, states = bound.left, [y for y in orbits.rules if y in orbits.inputs(bound.left)]

@@ -137,6 +137,8 @@ class Orbits:
     aim: Aim
     given: Statement
     """What holds of the parameters and the start."""
+    chosen: tuple[Symbol, ...] = ()
+    """The symbols of the conclusion of which only some value must do."""
     drivers: tuple[Symbol, ...] = ()
     uniform: bool = False
     """Whether bounds must serve all starts. Limit points are then the closure of those of all orbits."""

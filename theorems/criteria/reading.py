@@ -28,6 +28,7 @@ from referee.symbolic.logic import (
     leaves,
     map_leaves,
     negate,
+    symbols_of,
     terms_of,
 )
 from referee.symbolic.models import Model, running
@@ -193,14 +194,23 @@ def _plainer(given: Statement) -> Statement:
 
 def read(goal: Goal, model: Model, lemmas: Lemmas) -> tuple[Orbits, Statement]:
     """Return the orbits from the allowed starts, and the conclusion in the symbols that `Orbits` uses."""
-    if model.autonomous and _denies_cycles(goal.conclusion) and is_pointwise(goal.admissible):
+    if (
+        model.autonomous
+        and _denies_cycles(goal.conclusion)
+        and is_pointwise(goal.admissible)
+        and not goal.exists
+    ):
         goal = _as_convergence(goal, model)
     renamed = {x: initial(x) for x in (*model.states, model.time)}
     renamed |= {running(x): x for x in (*model.states, model.time)}
+    ranges = [goal.domains[x].contains(x) for x in goal.exists]
     # An orbit whose rule has no value at the start is outside the claim.
-    assumed = at(all_of(goal.admissible, at(model.defined, {model.time: S.Zero})), renamed)
-    conclusion = at(goal.conclusion, renamed)
-    if isinstance(conclusion, Or):
+    domains = (domain.contains(x) for x, domain in goal.domains.items() if x not in goal.exists)
+    assumed = all_of(*domains, goal.assumed, goal.defined, at(model.defined, {model.time: S.Zero}))
+    if {*symbols_of(assumed), *model.parameters, *model.states}.intersection(goal.exists):
+        raise OutOfReach("no criterion chooses a parameter of the model or of the hypotheses")
+    assumed, conclusion = at(assumed, renamed), at(all_of(goal.conclusion, *ranges), renamed)
+    if isinstance(conclusion, Or) and not goal.exists:
         assumed = all_of(assumed, *map(negate, filter(_is_premise, conclusion.parts)))
     given = _plainer(_pointwise(assumed, model))
     values: dict[Expr, Expr] = {x: v for x, v in pinned(given).items() if x in model.parameters}
@@ -209,7 +219,7 @@ def read(goal: Goal, model: Model, lemmas: Lemmas) -> tuple[Orbits, Statement]:
     if goal.trap is not None:
         aim = replace(aim, always=(*aim.always, *conjuncts(at(goal.trap, values))))
     uniform = any(isinstance(leaf, Form) and leaf.name in UNIFORM_FORMS for leaf in leaves(conclusion))
-    orbits = _with_drivers(Orbits(model, {}, lemmas, aim, at(given, values), uniform=uniform))
+    orbits = _with_drivers(Orbits(model, {}, lemmas, aim, at(given, values), goal.exists, uniform=uniform))
     for premise in () if uniform else conjuncts(at(assumed, values)):
         orbits = _with_premise(orbits, premise)
     return orbits, conclusion

@@ -7,7 +7,7 @@ into a closed polyhedron on each of its sides never leaves it, and takes for eve
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -15,7 +15,7 @@ from sympy import Expr, S, Symbol
 
 from referee.symbolic.algebra import simplify
 from referee.symbolic.calculus import continuous, smooth
-from referee.symbolic.equilibria import equilibria, is_identically_zero
+from referee.symbolic.equilibria import is_identically_zero
 from referee.symbolic.errors import OutOfReach
 from referee.symbolic.logic import (
     FALSE,
@@ -42,6 +42,10 @@ from referee.theorems.wording import step
 def _own_rules(orbits: Orbits) -> Iterator[tuple[Symbol, Expr]]:
     """Yield the states whose rules depend on nothing else."""
     return ((x, rule) for x, rule in orbits.rules.items() if orbits.inputs(rule) <= {x})
+
+
+def _rests(orbits: Orbits, x: Symbol) -> list[Expr]:
+    return [point[x] for point in orbits.rest_points({x: orbits.rules[x]})]
 
 
 def _is_flat(orbits: Orbits, statement: Statement) -> bool:
@@ -76,20 +80,23 @@ def _proposals(orbits: Orbits) -> Iterator[Statement]:
 
 
 def _landmarks(orbits: Orbits) -> Iterator[Statement]:
-    """Propose that a state with a rule of its own stays on one side of an equilibrium, or near one."""
-    is_defined = orbits.always.meets(orbits.model.defined, guess=True)
-    for part in () if is_defined else conjuncts(orbits.model.defined):
-        yield from _one_sided(part, orbits.model.states)
+    """Propose that a state with a rule of its own stays on one side of an equilibrium, or of a zero."""
     for x, rule in _own_rules(orbits):
-        rests = [level for (level,) in equilibria(orbits.as_model({x: rule}))]
-        for level in (*rests, *(solve_for(rule, x) if orbits.is_map else ())):
+        for level in (*_rests(orbits, x), *(solve_for(rule, x) if orbits.is_map else ())):
             yield from (compare(x, relation, level) for relation in ("=", ">", "<", ">=", "<="))
-        for level in () if orbits.is_map or orbits.uniform else rests:
+
+
+def _safeguards(orbits: Orbits) -> Iterator[Statement]:
+    """Propose what keeps an orbit from the points at which its rules have no value, or are not regular."""
+    for part in conjuncts(orbits.model.defined):
+        yield from _one_sided(part, orbits.model.states)
+    for x, _ in () if orbits.is_map else _own_rules(orbits):
+        for level in _rests(orbits, x):
             yield compare(x, ">=", minimum(initial(x), level))
             yield compare(x, "<=", Max(initial(x), level))
 
 
-def _at_start(orbits: Orbits, proposals: Iterator[Statement]) -> dict[Statement, Step]:
+def _at_start(orbits: Orbits, proposals: Iterable[Statement]) -> dict[Statement, Step]:
     first = {x: initial(x) for x in orbits.model.states} | {orbits.model.time: S.Zero}
     states, found = {*orbits.model.states}, {}
     for part in dict.fromkeys(proposals):
@@ -221,17 +228,22 @@ def _adopt(orbits: Orbits, starts: dict[Statement, Step], kept: dict[Statement, 
     return orbits
 
 
-def _enclose(orbits: Orbits, proposals: Iterator[Statement]) -> Orbits | None:
+def _enclose(orbits: Orbits, proposals: Iterable[Statement]) -> Orbits | None:
     starts = _at_start(orbits, proposals)
     kept = (_of_map if orbits.is_map else _of_flow)(orbits, list(starts))
     return None if kept is None else _adopt(orbits, starts, kept)
 
 
 def from_hypotheses(orbits: Orbits) -> Orbits | None:
-    """Find an invariant region on which the rules are defined, among the claim's own inequalities."""
-    return _enclose(orbits, _proposals(orbits))
+    """Find an invariant region on which the rules are defined, first among the claim's own inequalities."""
+    stated = list(_proposals(orbits))
+    return _enclose(orbits, stated) or _enclose(orbits, [*stated, *_landmarks(orbits), *_safeguards(orbits)])
 
 
-def from_equilibria(orbits: Orbits) -> Orbits | None:
-    """Find such a region, with sides at equilibria too."""
-    return _enclose(orbits, iter([*_proposals(orbits), *_landmarks(orbits)]))
+def narrower(orbits: Orbits) -> Orbits | None:
+    """Find a smaller invariant region, with sides at equilibria."""
+    fresh = [
+        part for part in _at_start(orbits, _landmarks(orbits)) if not orbits.always.prove(part, guess=True)
+    ]
+    found = _enclose(orbits, [*conjuncts(orbits.region), *fresh]) if fresh else None
+    return found if found and found.region != orbits.region else None

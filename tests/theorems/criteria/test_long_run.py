@@ -12,9 +12,8 @@ from referee.theorems.proving import Prover
 MODELS = (Path(__file__).parent / "models.toml").read_text()
 
 
-def attempt(model, assume, show, lyapunov="", work=8_000):
-    keys = {"id": "claim", "model": model, "assume": [assume] if assume else [], "show": show}
-    keys |= {"lyapunov": lyapunov} if lyapunov else {}
+def attempt(model, assume, show, work=4_000, **keys):
+    keys |= {"id": "claim", "model": model, "assume": [assume] if assume else [], "show": show}
     table = "".join(f"{key} = {json.dumps(value)}\n" for key, value in keys.items())
     paper = read_paper(f"{MODELS}\n[[claims]]\n{table}", "models")
     (claim,) = paper.claims
@@ -53,6 +52,7 @@ TRUE_CLAIMS = [
     ("contraction", "damped_trait", "s < 2", "lim(u) = 0"),
     ("repelling face", "closed_logistic", "1 < r < 4 and 0 < q < 1", "persistent()"),
     ("invasion rates", "holling", "r > 1", "persistent()"),
+    ("repelling origin", "staged", "b > 1", "lim(y) = b - 1"),
     ("falling ratio", "competition", "a < 1 and b > 1", "lim(y) = 0"),
     ("planar competitive system", "gower", "r > 1 and s = r and a < 1 and b < 1", "lim(x + a*y) = r - 1"),
     ("planar competitive system", "competition", "a > 1 and b > 1", "lim(x + y) > 0"),
@@ -60,7 +60,7 @@ TRUE_CLAIMS = [
     ("Lyapunov function", "food_chain", "r > 2", "lim(z) = r - 2"),
     ("Lyapunov function", "epidemic", "b > 1 + c", "lim(x) = (1 + c)/b"),
     ("Lyapunov function", "volterra", "", "bounded() and liminf(x) > 0"),
-    ("Bendixson-Dulac", "saturated_epidemic", "", "lim(y) = 4/21"),
+    ("Bendixson-Dulac", "spring", "bounded()", "lim(u) = 0"),
 ]
 
 
@@ -95,6 +95,9 @@ FALSE_CLAIMS = [
     ("the map jumps over its equilibrium", "ricker", "r = 3", "limsup(x) <= 3"),
     ("the map jumps to zero", "closed_logistic", "r = 4 and 0 < q < 1", "liminf(q) > 0"),
     ("the invasion rate is zero", "holling", "r = 1", "liminf(y) > 0"),
+    ("the stages only just replace themselves", "staged", "b >= 1", "liminf(x + y) > 0"),
+    ("the divergence is zero", "frictionless", "bounded()", "lim(u) = 0"),
+    ("there are three equilibria", "wells", "bounded()", "lim(u) = 1"),
     ("the boundary has an attracting cycle", "may_leonard", "a = 1/2 and b = 2", "liminf(x) > 0"),
     ("the founder wins", "gower", "r = 2 and s = 2 and a = 2 and b = 2", "lim(y) = 0"),
     ("the ratio stays constant", "competition", "a = 1 and b = 1", "lim(y) = 0"),
@@ -128,7 +131,12 @@ def test_a_suggested_function_is_used_with_the_invariance_principle():
     ids=["it never changes", "its level sets are unbounded", "it can increase"],
 )
 def test_a_suggested_function_that_falls_short_proves_nothing(model, lyapunov):
-    assert isinstance(attempt(model, "", "lim(u) = 0", lyapunov), Stopped)
+    assert isinstance(attempt(model, "", "lim(u) = 0", lyapunov=lyapunov), Stopped)
+
+
+def test_a_bound_may_be_one_that_only_exists():
+    assert isinstance(attempt("ricker", "", "liminf(x) > c", exists=["c"]), Proof)
+    assert isinstance(attempt("holt", "", "liminf(x) > c", exists=["c"]), Stopped)
 
 
 def test_a_proof_that_stops_says_what_is_missing():
