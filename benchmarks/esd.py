@@ -1,4 +1,4 @@
-"""The ESD of Cai and Liu's Example 1 with 400 species, beside SciPy's SLSQP, the method that they use."""
+"""The ESD of Cai and Liu's Example 1 with 400 species, beside SciPy's L-BFGS-B run until it stalls."""
 
 from __future__ import annotations
 
@@ -41,14 +41,16 @@ def measure() -> Iterator[str]:
     system = _example()
     objective, found = Objective(system), []
 
-    def slsqp() -> None:
-        settings = {"method": "SLSQP", "bounds": Bounds(0), "options": {"ftol": 1e-15, "maxiter": 100}}
+    def lbfgsb() -> None:
+        settings = {"method": "L-BFGS-B", "bounds": Bounds(0), "options": {"ftol": 0, "gtol": 0}}
         found.append(minimize(objective.value, np.zeros(SIZE), jac=objective.gradient, **settings).x)
 
-    ours, theirs, result = seconds(lambda: esd(system)), seconds(slsqp), esd(system)
+    ours, theirs, result = seconds(lambda: esd(system)), seconds(lbfgsb), esd(system)
     error, radius = np.abs(found[-1] - result.f).max(), max(float(ball.rad()) for ball in result.f_balls)
     detail = (
         f"{ours:.2g} s for an error below {radius:.0e}, against {theirs:.2g} s for an error of {error:.1g}"
     )
-    yield line(f"ESD of {SIZE} species vs SLSQP", theirs / ours, "a few seconds", detail)
+    yield line(
+        f"ESD of {SIZE} species, speed vs L-BFGS-B", theirs / ours, "is a time of a few seconds", detail
+    )
     yield line(f"ESD of {SIZE} species, peak memory vs 1 GB", megabytes / 1000, "at most 1x")
