@@ -13,7 +13,7 @@ import numpy as np
 from flint import acb, acb_mat, arb, arb_mat
 from sympy import Rational, S, Symbol, primefactors
 
-from referee.numeric import balls
+from referee.numeric import balls, floats
 from referee.numeric.floats import Array
 from referee.numeric.orbits.resting import follow, newton
 from referee.numeric.points import Point, truth_at
@@ -243,6 +243,13 @@ class Sightings:
     """Further orbits within the domains at which Newton's method rests, as it does at a tangency."""
 
 
+def _closes(model: Model, orbit: Array) -> bool:
+    """Say whether each row leads to the next. Newton's method also rests where its matrix is singular."""
+    images = np.array(floats.evaluate(model.rules, model.at(list(orbit.T)))).T
+    gaps = images - np.roll(orbit, -1, axis=0) * (model.kind is Kind.MAP)
+    return bool((np.abs(gaps) <= _APART**3 * (np.abs(orbit) + _APART)).all())
+
+
 def _stands_apart(model: Model, orbit: Array, others: Sequence[Array]) -> bool:
     """Say whether a rough cycle is plainly in the domains, of its least period, and none of the others."""
     points = np.vstack([orbit[1:], *others])
@@ -265,7 +272,8 @@ def sight_cycles(model: Model, period: int, rng: np.random.Generator, starts: in
     kept = [cycle for cycle in distinct(found) if cycle.satisfies(model.closed_space) is not Truth.FALSE]
     uncertified: list[Array] = []
     for orbit in itertools.chain(*failures.values()):
-        if _stands_apart(model, orbit, [*(cycle.floats for cycle in kept), *uncertified]):
+        others = [*(cycle.floats for cycle in kept), *uncertified]
+        if _closes(model, orbit) and _stands_apart(model, orbit, others):
             uncertified.append(orbit)
     return Sightings(sorted(kept, key=lambda cycle: min(map(tuple, cycle.floats))), uncertified)
 

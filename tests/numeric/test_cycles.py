@@ -3,7 +3,7 @@ import pytest
 from flint import arb
 
 from referee.numeric.census import census
-from referee.numeric.cycles import Stability, certify_cycle, find_cycles
+from referee.numeric.cycles import Stability, certify_cycle, find_cycles, sight_cycles
 from referee.numeric.intervals import INFINITY, REALS, Interval
 from referee.numeric.oscillation import lyapunov_coefficient
 from referee.numeric.tails import is_false_beyond
@@ -109,3 +109,14 @@ def test_the_lyapunov_coefficient_is_declined(system):
 
 def test_a_long_period_is_excluded_between_two_doublings():
     assert count(model("x*exp(2.6 - x)", "(0, oo)"), 8) == 0
+
+
+def test_a_tangent_cycle_is_sighted_though_it_cannot_be_certified():
+    seen = sight_cycles(model("(1 + sqrt(8))*x*(1 - x)", "(0, 1)"), 3, np.random.default_rng(0))
+    assert (len(seen.cycles), len(seen.uncertified)) == (0, 1)
+
+
+def test_a_place_where_newtons_method_only_stalls_is_not_sighted():
+    rules = "x/10^4 + 1.0001*x*exp(2 - x - y); 3*y/4 + 1.0001*y*exp(2 - x - y)/4"
+    for seed in range(4):
+        assert not sight_cycles(model(rules, "(0, oo)"), 2, np.random.default_rng(seed)).uncertified

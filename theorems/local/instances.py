@@ -12,6 +12,7 @@ from sympy import Expr, S
 
 from referee.numeric import floats
 from referee.numeric.cycles import Cycle, exact_cycle
+from referee.numeric.floats import Array
 from referee.numeric.points import Point, truth_at
 from referee.symbolic.cycle_terms import CycleCount
 from referee.symbolic.equilibria import on_cycle
@@ -106,14 +107,22 @@ class Instance:
                 statement = map_leaves(statement, partial(self._settled, effort=effort))
         return statement
 
+    def _uncertified(self, count: CycleCount) -> list[Array]:
+        if self._counts[count].no_others:
+            return []
+        return self.counter.sightings(count.restrict(self.model), count.period).uncertified
+
+    @property
+    def has_uncertified_cycles(self) -> bool:
+        return any(map(self._uncertified, self._counts))
+
     def _seeming_count(self, count: CycleCount) -> Expr:
         """Guess a count from the cycles that were sighted, or return it as it is."""
         if (bounds := self._counts.get(count)) is None:
             return count
         if bounds.least == bounds.most:
             return S(bounds.least)
-        rough = self.counter.sightings(count.restrict(self.model), count.period).uncertified
-        rough = [] if bounds.no_others else rough
+        rough = self._uncertified(count)
         if not count.only_stable:
             return S(bounds.least + len(rough))
         unsure = [*rough, *(cycle.floats for cycle in bounds.cycles if stability(cycle)[0] is Truth.UNKNOWN)]

@@ -136,10 +136,10 @@ class Survey:
     def pursue(self) -> None:
         """Spend more on the cases that look like counterexamples, then on a share of the open ones."""
         open_cases = self.having(Outcome.APPARENT, Outcome.UNSETTLED)
-        plan = [
-            (case, Effort.CRITERIA)
-            for case in (self.doubtful or self.having(Outcome.OUT_OF_RANGE)[:1])[:_MOST_PURSUED]
-        ]
+        # A cycle that could not be certified may be a mirage of floats.
+        shaky = [case for case in open_cases if case.instance.has_uncertified_cycles]
+        likeliest = [*(self.doubtful or self.having(Outcome.OUT_OF_RANGE)[:1]), *shaky[:1]]
+        plan = [(case, Effort.CRITERIA) for case in likeliest[:_MOST_PURSUED]]
         plan += [(case, Effort.EXCLUSION) for case in open_cases[:: 1 + len(open_cases) // _MOST_EXCLUSIONS]]
         for case, effort in plan:
             case.settle(effort)
