@@ -36,9 +36,15 @@ def _identities() -> Iterator[Goal]:
     for name in library.bundled():
         paper = library.find(name, ())
         for goal in (paper.goal(claim) for claim in paper.claims if not claim.erratum):
-            equations = all(isinstance(p, Atom) and p.relation is Relation.EQUAL for p in conjuncts(goal.conclusion))
+            equations = all(
+                isinstance(p, Atom) and p.relation is Relation.EQUAL for p in conjuncts(goal.conclusion)
+            )
             plain = is_pointwise(all_of(goal.admissible, goal.conclusion)) and not goal.exists
-            if equations and plain and all(atom.relation is not Relation.EQUAL for atom in atoms(goal.assumed)):
+            if (
+                equations
+                and plain
+                and all(atom.relation is not Relation.EQUAL for atom in atoms(goal.assumed))
+            ):
                 yield goal
 
 

@@ -83,5 +83,7 @@ class TaylorForms:
             coefficients = [*(at_centre[k] for k in range(ORDER)), on_ball[ORDER]]
             if not on_ball[0].is_finite():
                 coefficients[0] = arb.nan()
-            results.append(Interval.of(sum((c * p.ball for c, p in zip(coefficients, powers, strict=True)), arb(0))))
+            results.append(
+                Interval.of(sum((c * p.ball for c, p in zip(coefficients, powers, strict=True)), arb(0)))
+            )
         return results

@@ -50,7 +50,7 @@ def audit_tasks(tasks: Sequence[Task], workers: Crew | str, count: int, *, hypot
 
 def _section(title: str, lines: Sequence[str]) -> Iterator[str]:
     if lines:
-        yield from (f"{title}:", *(one_line(f"  {line}") for line in lines), "")
+        yield from (f"{title}:", *(f"  {one_line(line)}" for line in lines), "")
 
 
 def as_lines(audits: Sequence[Audit]) -> Iterator[str]:
@@ -86,9 +86,9 @@ def as_lines(audits: Sequence[Audit]) -> Iterator[str]:
     caught, true, doubtful = (
         sum(len(getattr(a, kind)) for a in audits) for kind in ("caught", "true", "doubtful")
     )
-    yield f"{caught + true + doubtful} mutants of {len(audits)} conclusions: {caught} fail, {true} are proved, {doubtful} neither."
+    yield f"Mutants of conclusions: {caught} fail, {true} proved, {doubtful} neither."
     if caught:
-        yield f"At least {100 * caught // (caught + doubtful)}% of the false ones are caught."
+        yield f"Caught: {100 * caught // (caught + doubtful)}% of those that are not proved."
 
 
 def to_json(audits: Sequence[Audit]) -> str:

@@ -26,10 +26,14 @@ def defining(value: Expr) -> Statement:
     """Return what pins a root or a branch down exactly, and the range of any other function."""
     if isinstance(value, Branching):
         guard, then, otherwise = value.branches()
-        return any_of(*(all_of(compare(guard, r), compare(value, "=", v)) for r, v in ((">", then), ("<=", otherwise))))
+        return any_of(
+            *(all_of(compare(guard, r), compare(value, "=", v)) for r, v in ((">", then), ("<=", otherwise)))
+        )
     if isinstance(value, Root):
         radicand, order = value.args
-        return all_of(compare(value, ">="), any_of(compare(radicand, "<"), compare(value**order, "=", radicand)))
+        return all_of(
+            compare(value, ">="), any_of(compare(radicand, "<"), compare(value**order, "=", radicand))
+        )
     if isinstance(value, Sin | Cos):
         return compare(Sin(*value.args) ** 2 + Cos(*value.args) ** 2, "=", 1)
     if isinstance(value, Atan):
@@ -52,23 +56,36 @@ def ordering(values: Sequence[Expr]) -> Iterator[Statement]:
             outside = [compare(v.args[0], "<=") for v in (a, b) if isinstance(v, Log)]
             yield any_of(*outside, _same_sign(a - b, a.args[0] - b.args[0]))
         elif isinstance(a, Arbitrary | Sin | Cos):
-            yield any_of(*(compare(p, "!=", q) for p, q in zip(a.args, b.args, strict=True)), compare(a, "=", b))
+            yield any_of(
+                *(compare(p, "!=", q) for p, q in zip(a.args, b.args, strict=True)), compare(a, "=", b)
+            )
 
 
 def inverted(polynomial: Expr, known: Known) -> Iterator[Statement]:
     """Yield what taking logarithms, or exponentials, makes of the sign of one factor of an atom."""
     for family in (Exp, Log):
         carriers = [leaf for leaf in leaves(polynomial) if isinstance(leaf, family)]
-        carrier, merged = joined(polynomial, carriers) if len(carriers) > 1 else (next(iter(carriers), None), polynomial)
+        carrier, merged = (
+            joined(polynomial, carriers) if len(carriers) > 1 else (next(iter(carriers), None), polynomial)
+        )
         if carrier is None or set(by_power := coefficients(merged, carrier)) - {0} != {1}:
             continue
         level, outside = -by_power.get(0, 0) / by_power[1], [compare(by_power[1], "=")]
         if family is Exp:
-            yield any_of(*outside, compare(level, "<="), _same_sign(carrier - level, carrier.args[0] - canonical(Log(level), known)))
+            yield any_of(
+                *outside,
+                compare(level, "<="),
+                _same_sign(carrier - level, carrier.args[0] - canonical(Log(level), known)),
+            )
         else:
             inside = known | {(c.args[0], POSITIVE) for c in carriers}
             outside += [compare(c.args[0], "<=") for c in carriers]
-            yield any_of(*outside, _same_sign(canonical(carrier, inside) - level, carrier.args[0] - canonical(Exp(level), known)))
+            yield any_of(
+                *outside,
+                _same_sign(
+                    canonical(carrier, inside) - level, carrier.args[0] - canonical(Exp(level), known)
+                ),
+            )
 
 
 def tangents(value: Expr) -> Statement:

@@ -16,7 +16,14 @@ from referee.symbolic.logic import And, Atom, Form, Relation, Statement, all_of,
 from referee.symbolic.rings import Polynomial, Ring
 from referee.symbolic.terms import UNDEFINED
 
-_COMPARE = {"<": operator.lt, "<=": operator.le, "=": operator.eq, "!=": operator.ne, ">=": operator.ge, ">": operator.gt}
+_COMPARE = {
+    "<": operator.lt,
+    "<=": operator.le,
+    "=": operator.eq,
+    "!=": operator.ne,
+    ">=": operator.ge,
+    ">": operator.gt,
+}
 _LARGEST = {"terms": 400, "degree": 40}
 _BACKSTOP_MILLISECONDS = 6000
 """z3 does not count all of its work on algebraic numbers, so its own limit is not always reached."""
@@ -75,7 +82,13 @@ class _Translation:
         return z3.And(holds, *(d != 0 for d in denominators))
 
 
-def solve(statement: Statement, facts: Statement, work: int, chosen: Sequence[Symbol] = (), goal: Statement | None = None) -> Answer:
+def solve(
+    statement: Statement,
+    facts: Statement,
+    work: int,
+    chosen: Sequence[Symbol] = (),
+    goal: Statement | None = None,
+) -> Answer:
     """Ask whether a statement can hold, given facts about its function values that are always true.
 
     With a `goal`, ask instead whether the statement can hold while no values of the `chosen` symbols meet the
@@ -86,7 +99,8 @@ def solve(statement: Statement, facts: Statement, work: int, chosen: Sequence[Sy
         problem = [translation.formula(statement, lenient=False), translation.formula(facts, lenient=True)]
         named = dict(zip(translation.ring.generators, translation.variables, strict=True))
         if goal is not None:
-            missed, bound = z3.Not(translation.formula(goal, lenient=False)), [named[x] for x in chosen if x in named]
+            missed = z3.Not(translation.formula(goal, lenient=False))
+            bound = [named[x] for x in chosen if x in named]
             problem.append(z3.ForAll(bound, missed) if bound else missed)
     except (OutOfReach, ZeroDivisionError, OverflowError):
         return Answer(impossible=False)
@@ -103,4 +117,6 @@ def solve(statement: Statement, facts: Statement, work: int, chosen: Sequence[Sy
         return Answer(impossible=True, work=spent)
     values = {x: solver.model().eval(v, model_completion=True) for x, v in named.items() if x.is_Symbol}
     near = {x: v.approx(20) if z3.is_algebraic_value(v) else v for x, v in values.items()}
-    return Answer(False, spent, {x: Rational(v.as_fraction()) for x, v in near.items() if z3.is_rational_value(v)})
+    return Answer(
+        False, spent, {x: Rational(v.as_fraction()) for x, v in near.items() if z3.is_rational_value(v)}
+    )

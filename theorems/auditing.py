@@ -33,7 +33,7 @@ def _loosenings(hypothesis: str) -> Iterator[tuple[str, str]]:
 
 
 def mutants(paper: Paper, claim: Claim, count: int, seed: int) -> list[Mutant]:
-    """Return `count` mutants of the conclusion, of as many kinds as possible, and those of each hypothesis."""
+    """Return `count` mutants of the conclusion, of as many kinds as can be, and those of the hypotheses."""
     rng = np.random.default_rng([seed, *claim.id.encode()])
     by_kind: dict[Change | None, list[Variation]] = {}
     for variation in edited_conclusions(paper, claim):

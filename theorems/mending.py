@@ -121,7 +121,7 @@ class _Mender:
             yield Variation(replace(self.claim, show=show), ", ".join(reversed(changes)))
 
     def missing_parts(self) -> Iterator[Variation]:
-        """Yield the claim with a side times the ratio of the sides, or plus their difference, if that is short."""
+        """Yield the claim with the ratio or the difference of its sides put in, if that is short."""
         for node in (n for n in parse(self.claim.show).walk() if n.kind == "compare" and n.words[0] == "="):
             left, right = map(self._term, node.children[:2])
             if (

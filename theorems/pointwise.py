@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -39,6 +40,26 @@ _SIDE_WORK = 600
 """The work allowed for a first try at a proof, and for one that no verdict depends on."""
 
 
+def _stated_comparisons(claim: Statement) -> Iterator[tuple[Formula, Statement, tuple[Expr, Expr]]]:
+    """Yield each comparison in print, as a statement and as two sides. Those of `approx` count as one."""
+    pending = atoms(claim)
+    while pending:
+        atom = pending.pop(0)
+        other = pending[0] if pending else atom
+        window = (atom.relation.value, other.relation.value, other.left) == (">", "<", atom.left)
+        unit = (other.right - atom.right) / 2
+        if window and atom.right.is_Rational and unit.is_Rational and re.fullmatch("(1/)?10*", str(unit)):
+            sides = atom.left, atom.right + unit
+            value, printed = (
+                formula(atom.left),
+                precise.digits(precise.settled(sides[1:], {})[0], precise.DIGITS),
+            )
+            shown = Formula(f"approx({value.text}, {printed})", rf"{value.latex} \approx {printed}")
+            yield shown, all_of(atom, pending.pop(0)), sides
+        else:
+            yield formula(atom), atom, (atom.left, atom.right)
+
+
 @dataclass(frozen=True)
 class Instance:
     """A goal with a concrete family in place of each arbitrary function."""
@@ -67,22 +88,18 @@ class Instance:
 
     def comparisons(self, point: Point) -> tuple[Comparison, ...]:
         """Return both sides of each comparison in the claim, to enough digits to tell them apart."""
-        rows: dict[frozenset[Expr], Comparison] = {}
-        for atom in atoms(self.goal.conclusion):
-            concrete = self.families.applied(atom)
-            holds = truth_at(concrete, point) is Truth.TRUE
+        rows: dict[Expr, Comparison] = {}
+        for shown, statement, sides in _stated_comparisons(self.goal.conclusion):
+            holds = truth_at(self.families.applied(statement), point) is Truth.TRUE
             if len(rows) >= 6 and (holds or len(rows) >= 8):
                 continue
-            sides = (self.families.term(side) for side in (atom.left, atom.right))
-            left, right = precise.settled(list(sides), point.approximate())
-            digits = next(
-                (k for k in (12, 20, 32, 48) if precise.digits(left, k - 3) != precise.digits(right, k - 3)),
-                12,
+            left, right = precise.settled(list(map(self.families.term, sides)), point.approximate())
+            apart = (
+                k for k in (12, 20, 32, 48) if precise.digits(left, k - 3) != precise.digits(right, k - 3)
             )
-            row = Comparison(
-                formula(atom), precise.digits(left, digits), precise.digits(right, digits), holds
-            )
-            rows.setdefault(frozenset([atom.difference]), row)
+            digits = next(apart, 12)
+            row = Comparison(shown, precise.digits(left, digits), precise.digits(right, digits), holds)
+            rows.setdefault(sides[0] - sides[1], row)
         return tuple(rows.values())
 
     def refutation(self, point: Point) -> Finding:
@@ -132,7 +149,13 @@ def decide_pointwise(goal: Goal, settings: Settings) -> Finding:
     prover, small = Prover(), (goal.size or 1) <= LARGEST_PROVED_SIZE or len(goal.domains) <= 12
     proof = prover.prove(goal.admissible, goal.conclusion, _SIDE_WORK) if small else None
     search = Search(
-        instance.given, instance.claim, instance.symbols, rng, settings.effort, lightly=bool(proof) or settings.brief)
+        instance.given,
+        instance.claim,
+        instance.symbols,
+        rng,
+        settings.effort,
+        lightly=bool(proof) or settings.brief,
+    )
     point = search.broadly(goal.hints)
     examples = [point] if point else search.examples(2 if small and not settings.brief else 1)
     if not examples:
@@ -158,7 +181,8 @@ def decide_pointwise(goal: Goal, settings: Settings) -> Finding:
         if proof:
             raise Inconsistency(f"the claim was proved, and yet mpmath finds it false at {witness}")
         return Finding(Verdict.SUSPECT, "counterexample", reason, witness, values)
-    evidence, gaps = (search.survey.summary(),) * bool(search.survey.cases), () if settings.brief else tuple(left_out(goal))
+    evidence = (search.survey.summary(),) if search.survey.cases else ()
+    gaps = () if settings.brief else tuple(left_out(goal))
     if proof:
         return Finding(Verdict.PROVED, method_of(proof), argument=(proof,), evidence=evidence, left_out=gaps)
     if not evidence:

@@ -36,3 +36,10 @@ def quickly(helper: Helper, problem: Problem) -> Step | None:
 
 def patiently(helper: Helper, problem: Problem) -> Step | None:
     return _cover(helper, problem, 8000)
+
+
+def on_a_bounded_box(helper: Helper, problem: Problem) -> Step | None:
+    """Try for longer where the symbols are few and bounded, since a margin is then all that it takes."""
+    sides = [problem.knowledge.box.get(x, REALS) for x in problem.symbols]
+    bounded = len(sides) in (2, 3) and all(side.is_bounded for side in sides)
+    return _cover(helper, problem, 3000) if bounded else None

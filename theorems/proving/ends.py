@@ -88,7 +88,9 @@ class End:
             levels.append(level)
             return value
 
-        parts = factors(term, learn([term], lambda base: frozenset({sign(base)}), frozenset({(DISTANCE, POSITIVE)})))
+        parts = factors(
+            term, learn([term], lambda base: frozenset({sign(base)}), frozenset({(DISTANCE, POSITIVE)}))
+        )
         if parts.number is UNDEFINED:
             raise OutOfReach("the term is undefined")
         result = sign_of(parts.number)
@@ -120,7 +122,10 @@ class End:
         functions = [leaf for leaf in functions if self.infinite or not isinstance(leaf, Sin | Cos)]
         if analytic or not functions:
             return S.One
-        if self.infinite and any(isinstance(part, Sin | Cos) and not self.values(part.args[0], 20).is_bounded for part in subterms(polynomial)):
+        if self.infinite and any(
+            isinstance(part, Sin | Cos) and not self.values(part.args[0], 20).is_bounded
+            for part in subterms(polynomial)
+        ):
             return S.One
         by_power = coefficients(polynomial, functions[-1])
         return by_power[max(by_power) if isinstance(functions[-1], Log | Atan) else min(by_power)]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from sympy import Expr, Mul, S, Symbol
 
 from referee.symbolic.algebra import coefficients, simplify
-from referee.symbolic.logic import Atom, Signs, conjuncts
+from referee.symbolic.logic import Atom, Signs, conjuncts, map_leaves
 from referee.symbolic.rings import leaves
 from referee.symbolic.signs import NEGATIVE, NONNEGATIVE, NONPOSITIVE, NONZERO, POSITIVE, ZERO, opposite
 from referee.symbolic.solving import joined
@@ -22,7 +22,12 @@ def isolate(atom: Atom, x: Symbol, knowledge: Knowledge, depth: int = 0) -> tupl
         return None
     carrier, polynomial = joined(polynomial, carriers) if len(carriers) > 1 else (carriers[0], polynomial)
     by_power = coefficients(polynomial, carrier) if carrier is not None else {}
-    if carrier is None or len(set(by_power) - {0}) != 1 or min(by_power) < 0 or any(x in symbols_in(c) for c in by_power.values()):
+    if (
+        carrier is None
+        or len(set(by_power) - {0}) != 1
+        or min(by_power) < 0
+        or any(x in symbols_in(c) for c in by_power.values())
+    ):
         return None
     order = max(by_power)
     slope = knowledge.signs(by_power[order])
@@ -33,7 +38,9 @@ def isolate(atom: Atom, x: Symbol, knowledge: Knowledge, depth: int = 0) -> tupl
     level = simplify(-by_power.get(0, S.Zero) / by_power[order], knowledge.known)
     if order > 1:
         side = knowledge.signs(carrier)
-        if not knowledge.signs(level) <= NONNEGATIVE or not (order % 2 or side <= NONNEGATIVE or side <= NONPOSITIVE):
+        if not knowledge.signs(level) <= NONNEGATIVE or not (
+            order % 2 or side <= NONNEGATIVE or side <= NONPOSITIVE
+        ):
             return None
         flipped = order % 2 == 0 and not side <= NONNEGATIVE
         signs, level = (opposite(signs), -Root(level, order)) if flipped else (signs, Root(level, order))
@@ -43,8 +50,13 @@ def isolate(atom: Atom, x: Symbol, knowledge: Knowledge, depth: int = 0) -> tupl
     inverse = _inverse(carrier, level, signs, knowledge)
     if inverse is None:
         return None
-    for part in conjuncts(knowledge.reduced(inner) if isinstance(inner := having(carrier.args[0] - inverse, signs), Atom) else inner):
-        if isinstance(part, Atom) and part.relation.signs != NONZERO and (found := isolate(part, x, knowledge, depth + 1)):
+    inner = having(carrier.args[0] - inverse, signs)
+    for part in conjuncts(map_leaves(inner, knowledge.reduced)):
+        if (
+            isinstance(part, Atom)
+            and part.relation.signs != NONZERO
+            and (found := isolate(part, x, knowledge, depth + 1))
+        ):
             return found
     return None
 

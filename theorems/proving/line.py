@@ -16,9 +16,29 @@ from referee.numeric.points import Point, constant_signs, truth_at
 from referee.numeric.ranges import constant_bound
 from referee.numeric.rationals import closed_forms
 from referee.symbolic.errors import OutOfReach
-from referee.symbolic.logic import Statement, Truth, all_of, at, atoms, compare, conjuncts, symbols_of, terms_of
+from referee.symbolic.logic import (
+    Statement,
+    Truth,
+    all_of,
+    at,
+    atoms,
+    compare,
+    conjuncts,
+    symbols_of,
+    terms_of,
+)
 from referee.symbolic.solving import solve_for
-from referee.symbolic.terms import INFINITIES, Arbitrary, Cos, Sin, contains, derivative, substitute, subterms, symbols_in
+from referee.symbolic.terms import (
+    INFINITIES,
+    Arbitrary,
+    Cos,
+    Sin,
+    contains,
+    derivative,
+    substitute,
+    subterms,
+    symbols_in,
+)
 from referee.theorems.proving.boxes import OPERATIONS_PER_UNIT, numerical
 from referee.theorems.proving.ends import DISTANCE, End
 from referee.theorems.proving.problems import Helper, Problem
@@ -135,7 +155,11 @@ def one_period(helper: Helper, problem: Problem) -> Step | None:
     for x in problem.symbols:
         if problem.knowledge.box.get(x, REALS).is_bounded:
             continue
-        waves = [p for p in subterms(*terms_of(problem.statement)) if isinstance(p, Sin | Cos) and x in symbols_in(p)]
+        waves = [
+            p
+            for p in subterms(*terms_of(problem.statement))
+            if isinstance(p, Sin | Cos) and x in symbols_in(p)
+        ]
         rates = {wave: rate for wave in waves if (rate := derivative(wave.args[0], x)).is_Rational}
         linear = {wave: rate for wave, rate in rates.items() if x not in symbols_in(wave.args[0] - rate * x)}
         hidden = {wave: Symbol(f"@wave{i}") for i, wave in enumerate(linear)}

@@ -72,7 +72,7 @@ def _methods(problem: Problem, *, outermost: bool) -> Iterable[Method]:
     if splitting.needs_cases(problem):
         return (*_FIRST, splitting.cases_of_claim)
     if not all(map(is_algebraic, terms_of(problem.statement))):
-        return (*_FIRST, *_THEN, *(_LAST if outermost else ()))
+        return (*_FIRST, boxes.on_a_bounded_box, *_THEN, *_LAST) if outermost else (*_FIRST, *_THEN)
     harder = (polynomial.patiently, *_THEN, *_LAST) if outermost else (splitting.cases_of_hypotheses,)
     return dict.fromkeys((*_FIRST, *_ALGEBRAIC, *harder))
 

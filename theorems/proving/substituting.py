@@ -9,12 +9,21 @@ from sympy import Add, Expr, Matrix, Mul, S, Symbol
 
 from referee.symbolic.algebra import coefficients, expand, simplify
 from referee.symbolic.calculus import defined
-from referee.symbolic.logic import Atom, Relation, Statement, all_of, at, atoms, compare
-from referee.symbolic.logic import terms_of
-from referee.symbolic.terms import substitute
+from referee.symbolic.logic import Atom, Relation, Statement, all_of, at, atoms, compare, terms_of
 from referee.symbolic.rings import leaves
 from referee.symbolic.signs import NONZERO, POSITIVE, ZERO
-from referee.symbolic.terms import Arbitrary, Branching, Exp, Head, Root, ordered, size, subterms, symbols_in
+from referee.symbolic.terms import (
+    Arbitrary,
+    Branching,
+    Exp,
+    Head,
+    Root,
+    ordered,
+    size,
+    substitute,
+    subterms,
+    symbols_in,
+)
 from referee.theorems.proving.isolating import isolate
 from referee.theorems.proving.problems import Helper, Problem, having, is_algebraic, normalise
 from referee.theorems.verdicts import Step
@@ -139,8 +148,12 @@ def slack(helper: Helper, problem: Problem) -> Step | None:
             value = (side * fresh - by_power[0]) / by_power[1]
             # The symbol's own bound must follow from the new one, or nothing is gained.
             own = problem.knowledge.plain_signs(x)
-            free = not any(symbols_in(other.difference) == {x} for other in problem.atoms if other is not atom)
-            if not free and not (own <= {0, side * min(slope)} and problem.knowledge.signs(-side * by_power[0]) <= {0, 1}):
+            free = not any(
+                symbols_in(other.difference) == {x} for other in problem.atoms if other is not atom
+            )
+            if not free and not (
+                own <= {0, side * min(slope)} and problem.knowledge.signs(-side * by_power[0]) <= {0, 1}
+            ):
                 continue
             named = having(fresh, frozenset(side * s for s in signs))
             proof = helper.refute(all_of(named, at(problem.without(atom), {x: value})))

@@ -46,7 +46,7 @@ class Families:
         for name, calls in sorted(uses.items()):
             slots = tuple(Symbol(f"{parameter}@{name}") for parameter in calls[0].parameters)
             # The degree lets every derivative that is used vary freely, and values at several points too.
-            places = min(len({call.args for call in calls}), 3 if len(slots) == 1 else 2 if len(slots) <= 3 else 1)
+            places = min(len({call.args for call in calls}), {1: 3, 2: 2, 3: 2}.get(len(slots), 1))
             degree = max(sum(call.orders) for call in calls) + places
             monomials = [
                 Mul(*m) for k in range(degree + 1) for m in itertools.combinations_with_replacement(slots, k)
