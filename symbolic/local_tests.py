@@ -220,7 +220,7 @@ def moves(model: Model, point: State) -> Statement:
 def invaded(model: Model, point: State) -> Statement:
     """Return a condition under which a species that is absent at a point grows whenever it is near.
 
-    It needs only a continuous growth per head, so it serves rules such as x·exp(1 - √x), which the linear
+    It needs only a continuous growth per head, so it serves rules such as x·exp(1 - x^θ), which the linear
     test does not reach. For rules with no kink or root it would add nothing, and is left false.
     """
     if any(x.is_integer for x in model.states) or not any(contains(f, Root, Branching) for f in model.rules):

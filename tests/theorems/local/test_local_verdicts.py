@@ -42,7 +42,7 @@ def check(system, assume, show, exists=(), **symbols):
         (DELAYED, [], "stable(x = r, y = r) <=> r <= 1", "proved"),
         (LOGISTIC, ["r = 1 + sqrt(8)"], "has_cycle(3)", "supported"),
         (("abs(x)/2", "real", "maps"), [], "stable_cycles(1) = 1", "supported"),
-        (("x*exp(r - sqrt(x))", "(0, oo)", "maps"), [], "not stable(x = 0)", "proved"),
+        (("x*exp(r - x^a)", "(0, oo)", "maps"), [], "not stable(x = 0)", "proved"),
         (("x*(1 - sqrt(x))", "(0, oo)", "flows"), [], "stable(x = 0)", "refuted"),
         (("-x*(1 + sqrt(x))", "(0, oo)", "flows"), [], "stable(x = 0)", "supported"),
         (("sin(x)", "real", "flows"), [], "cycles(1) = oo", "undecided"),
