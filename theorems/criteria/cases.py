@@ -18,8 +18,8 @@ from referee.symbolic.logic import (
     negate,
 )
 from referee.symbolic.terms import substitute
-from referee.theorems.criteria.orbits import Orbits, initial, names, tidy
-from referee.theorems.criteria.shapes import has_values
+from referee.theorems.criteria.orbits import Orbits, initial
+from referee.theorems.criteria.shapes import has_values, names, tidy
 
 
 def _sides(left: Expr, right: Expr, *relations: str) -> list[Statement]:

@@ -26,8 +26,9 @@ from referee.symbolic.terms import (
     ordered,
     substitute,
 )
-from referee.theorems.criteria.orbits import Orbits, Setting, tidy
-from referee.theorems.criteria.shapes import levels, lumped, without
+from referee.theorems.criteria.orbits import Orbits
+from referee.theorems.criteria.setting import Setting
+from referee.theorems.criteria.shapes import levels, lumped, tidy, without
 from referee.theorems.verdicts import Step
 from referee.theorems.wording import step
 

@@ -25,7 +25,8 @@ from referee.symbolic.logic import (
 )
 from referee.symbolic.orbit_terms import UNIFORM_FORMS, Lim, OrbitTerm, for_one_orbit
 from referee.symbolic.terms import ordered, substitute, substitution, subterms, symbols_in
-from referee.theorems.criteria.orbits import Orbits, Setting
+from referee.theorems.criteria.orbits import Orbits
+from referee.theorems.criteria.setting import Setting
 from referee.theorems.criteria.shapes import lipschitz, without
 from referee.theorems.verdicts import Step
 

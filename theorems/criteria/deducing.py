@@ -7,12 +7,14 @@ from dataclasses import replace
 from functools import partial
 
 from referee.symbolic.errors import OutOfReach
-from referee.symbolic.logic import Statement, all_of
+from referee.symbolic.logic import Relation, Statement, all_of
 from referee.theorems.criteria import (
     cases,
     comparison,
+    divergence,
     dulac,
     exclusion,
+    level_sets,
     lifetimes,
     linear,
     lyapunov,
@@ -25,21 +27,24 @@ from referee.theorems.criteria import (
     triangular,
 )
 from referee.theorems.criteria.concluding import conclude
-from referee.theorems.criteria.orbits import Criterion, Orbits
+from referee.theorems.criteria.orbits import Aim, Criterion, Orbits
 from referee.theorems.verdicts import Step
 from referee.theorems.wording import step
 
 _DEEPEST_CASE = 4
 
 
-def _criteria() -> tuple[tuple[Criterion, ...], ...]:
+def _criteria(aim: Aim) -> tuple[tuple[Criterion, ...], ...]:
     """Return the criteria in tiers. One tier is tried only when those before it have nothing to add."""
+    # A Lyapunov function gives a limit in the fewest steps, but is a long way round to a bound.
+    wants_limit = any(atom.relation is Relation.EQUAL for atom in aim.finally_)
     return (
-        (triangular.own_equation, triangular.escape),
+        (triangular.own_equation, divergence.escape),
         (lyapunov.suggested, triangular.limit_equation, peaks.extinction),
+        (lyapunov.volterra,) * wants_limit,
         (comparison.by_own_rule, linear.tangent_bound, linear.affine_rule, linear.stable_linear_system),
         (triangular.own_total, persistence.repelling_face, peaks.claimed_bounds),
-        (comparison.by_bounded_coefficients, lyapunov.level_set, lyapunov.never_recedes),
+        (comparison.by_bounded_coefficients, level_sets.level_set, level_sets.never_recedes),
         (exclusion.falling_ratio,),
         (lyapunov.volterra, peaks.contraction, peaks.inflow),
         (partial(persistence.on_average, establish=establish),),
@@ -51,7 +56,7 @@ def _criteria() -> tuple[tuple[Criterion, ...], ...]:
 def _advance(orbits: Orbits) -> Orbits | None:
     """Learn one more fact."""
     wanted = sorted(orbits.upstream(*orbits.aim.states), key=lambda x: len(orbits.upstream(x)))
-    for tier in _criteria():
+    for tier in _criteria(orbits.aim):
         for x in wanted:
             for criterion in () if x in orbits.convergent else tier:
                 with suppress(OutOfReach, OverflowError):

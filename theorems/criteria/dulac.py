@@ -11,8 +11,9 @@ from sympy import Add, S, Symbol
 from referee.symbolic.calculus import smooth
 from referee.symbolic.logic import all_of, compare
 from referee.symbolic.terms import derivative
-from referee.theorems.criteria.orbits import Orbits, tidy
+from referee.theorems.criteria.orbits import Orbits
 from referee.theorems.criteria.resting import only_equilibrium
+from referee.theorems.criteria.shapes import tidy
 from referee.theorems.wording import step
 
 

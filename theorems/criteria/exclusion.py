@@ -9,8 +9,9 @@ from sympy import Expr, S, Symbol
 from referee.symbolic.logic import Atom, Relation, all_of, compare
 from referee.symbolic.orbit_terms import Lim
 from referee.symbolic.terms import Log, Power, derivative
-from referee.theorems.criteria.orbits import Orbits, tidy
+from referee.theorems.criteria.orbits import Orbits
 from referee.theorems.criteria.persistence import growth_of
+from referee.theorems.criteria.shapes import tidy
 from referee.theorems.criteria.totals import positive_ratio
 from referee.theorems.verdicts import Step
 from referee.theorems.wording import step

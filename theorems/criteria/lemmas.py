@@ -33,6 +33,7 @@ _QUICK, _PATIENT, _SAMPLING = 600, 6_000, 25
 """The prover's units of work: for the two tries at a lemma, and charged for a look at sampled points."""
 _LARGEST, _LARGEST_TRIED_TWICE = 2_500, 700
 """Numbers of operations in a lemma, with its hypotheses. Counted work understates the cost of large ones."""
+_KNOWN = Step("This is among the hypotheses.")
 
 
 class Lemma(Step):
@@ -92,7 +93,7 @@ class Lemmas:
 
     def _part(self, given: Statement, claim: Statement, *, guess: bool) -> Step | None:
         if claim in conjuncts(given):
-            return Step("This is known.")
+            return _KNOWN
         denial = all_of(given, negate(claim))
         proof = self._attempt(denial, _QUICK)
         if proof or guess or sum(map(size, terms_of(denial))) > _LARGEST_TRIED_TWICE:
@@ -116,7 +117,8 @@ class Lemmas:
         for part in conjuncts(claim):
             if not (proof := self._part(given, part, guess=guess)):
                 return None
-            proofs.append(step("To show:", part, proof) if isinstance(claim, And) else proof)
+            if proof is not _KNOWN:
+                proofs.append(step("To show:", part, proof) if isinstance(claim, And) else proof)
         return Lemma(says, formula(claim), tuple(proofs))
 
     def choose(self, given: Statement, claim: Statement, chosen: Sequence[Symbol]) -> Step | None:

@@ -6,10 +6,10 @@ from sympy import Symbol
 
 from referee.symbolic.calculus import continuous
 from referee.symbolic.logic import all_of
-from referee.theorems.criteria import comparison, lyapunov
+from referee.theorems.criteria import comparison, level_sets, lyapunov
 from referee.theorems.criteria.linear import tangents
-from referee.theorems.criteria.orbits import Orbits, names
-from referee.theorems.criteria.shapes import flat_sides, is_affine, weakened
+from referee.theorems.criteria.orbits import Orbits
+from referee.theorems.criteria.shapes import flat_sides, is_affine, names, weakened
 from referee.theorems.wording import step
 
 
@@ -35,7 +35,7 @@ def for_ever(orbits: Orbits) -> Orbits | None:
     criteria = (
         _by_linear_growth,
         comparison.by_own_rule,
-        lyapunov.level_set,
+        level_sets.level_set,
         lyapunov.suggested,
         lyapunov.volterra,
     )

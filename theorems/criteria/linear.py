@@ -10,9 +10,9 @@ from sympy import Add, Expr, S, Symbol
 from referee.symbolic.logic import Statement, all_of, compare
 from referee.symbolic.stability import linearly_stable
 from referee.symbolic.terms import UNDEFINED, derivative, substitution
-from referee.theorems.criteria.orbits import Orbits, names, tidy
+from referee.theorems.criteria.orbits import Orbits
 from referee.theorems.criteria.resting import at_equilibrium
-from referee.theorems.criteria.shapes import is_affine
+from referee.theorems.criteria.shapes import is_affine, names, tidy
 from referee.theorems.criteria.totals import total, totals
 from referee.theorems.verdicts import Step
 from referee.theorems.wording import step

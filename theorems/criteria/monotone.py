@@ -16,8 +16,10 @@ from sympy import Expr, S, Symbol
 from referee.symbolic.calculus import smooth
 from referee.symbolic.logic import Statement, all_of, at, compare
 from referee.symbolic.terms import derivative, substitute
-from referee.theorems.criteria.orbits import Orbits, Setting, names
+from referee.theorems.criteria.orbits import Orbits
 from referee.theorems.criteria.resting import at_equilibrium
+from referee.theorems.criteria.setting import Setting
+from referee.theorems.criteria.shapes import names
 from referee.theorems.verdicts import Step
 from referee.theorems.wording import step
 

@@ -13,6 +13,7 @@ from dataclasses import replace
 from sympy import Add, Expr, S, Symbol
 
 from referee.symbolic.algebra import canonical
+from referee.symbolic.calculus import defined
 from referee.symbolic.equilibria import per_capita
 from referee.symbolic.logic import (
     TRUE,
@@ -28,8 +29,8 @@ from referee.symbolic.logic import (
 )
 from referee.symbolic.orbit_terms import LimInf
 from referee.symbolic.terms import Log, derivative, substitute
-from referee.theorems.criteria.orbits import Aim, Orbits, initial, names, tidy
-from referee.theorems.criteria.shapes import without
+from referee.theorems.criteria.orbits import Aim, Orbits, initial
+from referee.theorems.criteria.shapes import names, tidy, without
 from referee.theorems.verdicts import Step
 from referee.theorems.wording import step
 
@@ -99,7 +100,8 @@ def _beside_a_resident(face: Orbits, growth: Expr) -> Iterator[Statement]:
             own = canonical(Log(own)) if face.is_map else own
             weight = tidy(derivative(rate, y) / derivative(own, y)) if y in face.inputs(own) else y
             if face.is_constant(weight):
-                yield all_of(compare(LimInf(y), ">"), compare(LimInf(tidy(rate - weight * own)), ">"))
+                rest = compare(LimInf(tidy(rate - weight * own)), ">")
+                yield all_of(defined(weight), compare(LimInf(y), ">"), rest)
 
 
 def on_average(

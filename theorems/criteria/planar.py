@@ -12,8 +12,9 @@ from sympy import Symbol
 from referee.symbolic.calculus import smooth
 from referee.symbolic.logic import all_of, compare
 from referee.symbolic.terms import derivative
-from referee.theorems.criteria.orbits import Orbits, names, tidy
+from referee.theorems.criteria.orbits import Orbits
 from referee.theorems.criteria.resting import at_equilibrium
+from referee.theorems.criteria.shapes import names, tidy
 from referee.theorems.wording import step
 
 

@@ -32,7 +32,8 @@ from referee.symbolic.logic import (
 )
 from referee.symbolic.solving import solve_for
 from referee.symbolic.terms import Max, minimum, substitute, symbols_in
-from referee.theorems.criteria.orbits import Orbits, Setting, initial
+from referee.theorems.criteria.orbits import Orbits, initial
+from referee.theorems.criteria.setting import Setting
 from referee.theorems.criteria.shapes import flat_sides, levels, lipschitz, weakened
 from referee.theorems.criteria.totals import total, totals
 from referee.theorems.verdicts import Step
@@ -49,13 +50,13 @@ def _rests(orbits: Orbits, x: Symbol) -> list[Expr]:
 
 
 def _is_flat(orbits: Orbits, statement: Statement) -> bool:
-    return bool(flat_sides(statement, orbits.moving))
+    return isinstance(statement, Atom) and bool(flat_sides(statement, orbits.moving))
 
 
 def _one_sided(part: Statement, states: Sequence[Symbol]) -> list[Statement]:
     """Return a statement with a lone state on its left, and in place of "unequal" each of the two sides."""
     if not isinstance(part, Atom):
-        return [part, *(part.parts[-1:] if isinstance(part, Or) else ())]
+        return [part, *(conjuncts(part.parts[-1]) if isinstance(part, Or) and part.parts else ())]
     if part.right in states and part.left not in states:
         part = Atom(part.right, part.relation.reversed, part.left)
     is_unequal = part.relation is Relation.UNEQUAL
@@ -210,9 +211,7 @@ def _adopt(orbits: Orbits, starts: dict[Statement, Step], kept: dict[Statement, 
     if orbits.model.time in symbols_of(region):
         region = all_of(region, compare(orbits.model.time, ">="))
     if new:
-        reasons = (
-            proof for part in new for proof in (starts[part], kept[part]) if proof.formula or proof.because
-        )
+        reasons = (proof for part in new for proof in (starts[part], kept[part]) if proof.because)
         how = "By induction" if orbits.is_map else "By the direction of the flow on the boundary"
         method = "induction" if orbits.is_map else "invariant region"
         orbits = orbits.learn(step(f"{how}, at all times", all_of(*new), *reasons, method=method))

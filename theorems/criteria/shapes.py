@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import suppress
 
 from sympy import Add, Expr, Mul, Symbol
 
+from referee.symbolic.algebra import simplify
 from referee.symbolic.calculus import defined
+from referee.symbolic.errors import OutOfReach
 from referee.symbolic.logic import (
     TRUE,
     Atom,
@@ -25,9 +28,12 @@ from referee.symbolic.terms import (
     Root,
     derivative,
     rebuild,
+    size,
     subterms,
     symbols_in,
 )
+
+_LARGEST_TIDIED = 600
 
 
 def has_values(statement: Statement) -> Statement:
@@ -94,3 +100,16 @@ def lumped(
         parts = [term.func(*own), *(part for part in term.args if part not in own)]
         return term.func(*(lumped(part, inside, outside, name) for part in parts))
     return rebuild(term, [lumped(part, inside, outside, name) for part in term.args])
+
+
+def tidy(term: Expr) -> Expr:
+    """Return a term simplified, if that makes it no longer."""
+    with suppress(OutOfReach):
+        return min(simplify(term), term, key=size) if size(term) < _LARGEST_TIDIED else term
+    return term
+
+
+def names(states: Iterable[Symbol]) -> str:
+    """Return some states as words for a step: "x", "x and y", or "x, y and z"."""
+    *others, last = (str(x.name) for x in states)
+    return f"{', '.join(others)} and {last}" if others else last

@@ -13,7 +13,8 @@ from referee.symbolic.logic import Atom, Relation, all_of, at, compare
 from referee.symbolic.matrices import determinant, jacobian
 from referee.symbolic.orbit_terms import LimInf
 from referee.symbolic.terms import integer_power, substitution
-from referee.theorems.criteria.orbits import Orbits, tidy
+from referee.theorems.criteria.orbits import Orbits
+from referee.theorems.criteria.shapes import tidy
 from referee.theorems.wording import step
 
 _MOST_STAGES = 4

@@ -9,24 +9,26 @@ H. R. Thieme, J. Math. Biol. 30 (1992) 755-763, has examples in which the conclu
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from sympy import Expr, S, Symbol
 
 from referee.symbolic.algebra import simplify
-from referee.symbolic.calculus import continuous
 from referee.symbolic.equilibria import vanishing
-from referee.symbolic.logic import Atom, Relation, all_of, compare, conjuncts
+from referee.symbolic.logic import TRUE, Atom, Relation, all_of, compare, conjuncts
 from referee.symbolic.orbit_terms import Lim
 from referee.symbolic.solving import solve_for
-from referee.symbolic.terms import derivative, substitute
-from referee.theorems.criteria.orbits import Orbits, Setting, tidy
+from referee.symbolic.terms import substitute
+from referee.theorems.criteria.orbits import Orbits
 from referee.theorems.criteria.scalar import attractor
-from referee.theorems.criteria.shapes import flat_sides, levels, without
+from referee.theorems.criteria.setting import Setting
+from referee.theorems.criteria.shapes import flat_sides, levels, tidy, without
 from referee.theorems.criteria.totals import total, totals
 from referee.theorems.verdicts import Step
 from referee.theorems.wording import step
+
+_TOTAL = Symbol("W(t)")
 
 
 def _intervals(orbits: Orbits, setting: Setting, x: Symbol) -> Iterator[Setting]:
@@ -42,10 +44,9 @@ def _tends(x: Expr, limit: Expr, *because: Step) -> Step:
 
 
 def _solve(orbits: Orbits, setting: Setting, x: Symbol, rule: Expr) -> tuple[Expr, Step] | None:
-    limits = [point[x] for point in orbits.rest_points({x: rule})]
+    limits = [point[x] for point in orbits.rest_points({x: rule})] or [S.Zero]
     found = (
-        attractor(x, rule, each, [*limits, S.Zero][: max(len(limits), 1)], is_map=orbits.is_map)
-        for each in _intervals(orbits, setting, x)
+        attractor(x, rule, each, limits, is_map=orbits.is_map) for each in _intervals(orbits, setting, x)
     )
     return next(filter(None, found), None)
 
@@ -57,30 +58,6 @@ def own_equation(orbits: Orbits, x: Symbol) -> Orbits | None:
     if not (found := _solve(orbits, orbits.always, x, orbits.rules[x])):
         return None
     return orbits.settle(x, found[0], _tends(x, *found)).lasting([x])
-
-
-def escape(orbits: Orbits, x: Symbol) -> Orbits | None:
-    """Show that a state with a rule of its own tends to infinity, because it always moves that way."""
-    if x in orbits.escapes or x in orbits.bounded or not orbits.inputs(orbits.rules[x]) <= {x}:
-        return None
-    interval = orbits.convex(orbits.always, [x])
-    for side in (1, -1):
-        outwards = compare(side * orbits.change(x), ">")
-        slopes = (
-            derivative(atom.difference, x) * side * sum(atom.relation.signs)
-            for atom in flat_sides(interval.known, [x])
-        )
-        if not interval.seems(outwards) or not interval.prove(
-            all_of(*(compare(s, ">") for s in slopes)), guess=True
-        ):
-            continue
-        if interval.meets(continuous(orbits.rules[x], x)) and (
-            proof := interval.prove(outwards, "It always moves one way:")
-        ):
-            reason = step("Nothing stops it.", None, proof, method="monotone divergence")
-            limit = side * S.Infinity
-            return replace(orbits.learn(_tends(x, limit, reason)), escapes={**orbits.escapes, x: limit})
-    return None
 
 
 def limit_equation(orbits: Orbits, x: Symbol) -> Orbits | None:
@@ -95,39 +72,40 @@ def limit_equation(orbits: Orbits, x: Symbol) -> Orbits | None:
     return orbits.settle(x, found[0], _tends(x, found[0], equation, found[1]))
 
 
+def _redundant(orbits: Orbits, states: Sequence[Symbol]) -> Symbol:
+    """Choose a state to eliminate: one that no other depends on, or else one that is not a population."""
+
+    def importance(y: Symbol) -> tuple[bool, bool]:
+        return any(y in orbits.upstream(z) for z in states if z != y), y in vanishing(orbits.model)
+
+    return min(states, key=importance)
+
+
+def _limit_of_total(orbits: Orbits, whole: Expr, change: Expr) -> tuple[Expr, Step] | None:
+    """Return the limit of a total, given its change at the limit points as a term in `_TOTAL` alone."""
+    for level in filter(orbits.is_constant, levels(orbits.region, whole, 1, orbits.moving)):
+        if compare(whole, "=", level) in conjuncts(orbits.region):
+            return level, _tends(whole, level)
+    limit = orbits.in_the_limit
+    sign = next((compare(_TOTAL, r) for r in (">", ">=") if limit.prove(compare(whole, r), guess=True)), TRUE)
+    interval = replace(orbits.at_start, known=all_of(without(limit.known, orbits.moving), sign))
+    rule = tidy(_TOTAL + change) if orbits.is_map else change
+    if not (found := attractor(_TOTAL, rule, interval, solve_for(change, _TOTAL), is_map=orbits.is_map)):
+        return None
+    equation = step("At the limit points, this total W obeys the rule", rule, method="limit equation")
+    return found[0], _tends(whole, found[0], equation, found[1])
+
+
 def own_total(orbits: Orbits, x: Symbol) -> Orbits | None:
     """Find the limit of a total of states that obeys an equation of its own, and eliminate one of them."""
     for weights in totals(orbits, x):
         whole, free = total(weights), [y for y in weights if y not in orbits.values]
         if len(free) < 2 or not all(y in orbits.limit_rules for y in weights):
             continue
-        # The state to go is one that no other depends on, or else one that is not a population.
-        y = min(
-            free,
-            key=lambda y: (
-                any(y in orbits.upstream(z) for z in free if z != y),
-                y in vanishing(orbits.model),
-            ),
-        )
-        w = Symbol("W(t)")
-        share = (w - orbits.limit_of(whole - weights[y] * y)) / weights[y]
+        y = _redundant(orbits, free)
+        share = (_TOTAL - orbits.limit_of(whole - weights[y] * y)) / weights[y]
         change = simplify(substitute(orbits.limit_of(orbits.change(whole)), {y: share}))
-        if orbits.inputs(change) or y in orbits.inputs(share):
-            continue
-        for level in filter(orbits.is_constant, levels(orbits.region, whole, 1, orbits.moving)):
-            if compare(whole, "=", level) in conjuncts(orbits.region):
-                return orbits.settle(y, substitute(share, {w: level}))
-        constants = without(orbits.in_the_limit.known, orbits.moving)
-        signs = [
-            compare(w, relation)
-            for relation in (">", ">=")
-            if orbits.in_the_limit.prove(compare(whole, relation), guess=True)
-        ]
-        interval = replace(orbits.at_start, known=all_of(constants, *signs[:1]))
-        rule = tidy(w + change) if orbits.is_map else change
-        if found := attractor(w, rule, interval, solve_for(change, w), is_map=orbits.is_map):
-            equation = step("At the limit points, this total W obeys the rule", rule, method="limit equation")
-            return orbits.settle(
-                y, substitute(share, {w: found[0]}), _tends(whole, found[0], equation, found[1])
-            )
+        is_closed = not orbits.inputs(change) and y not in orbits.inputs(share)
+        if is_closed and (found := _limit_of_total(orbits, whole, change)):
+            return orbits.settle(y, substitute(share, {_TOTAL: found[0]}), found[1])
     return None

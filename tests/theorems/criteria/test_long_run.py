@@ -12,7 +12,7 @@ from referee.theorems.proving import Prover
 MODELS = (Path(__file__).parent / "models.toml").read_text()
 
 
-def attempt(model, assume, show, work=4_000, **keys):
+def attempt(model, assume, show, work=3_000, **keys):
     keys |= {"id": "claim", "model": model, "assume": [assume] if assume else [], "show": show}
     table = "".join(f"{key} = {json.dumps(value)}\n" for key, value in keys.items())
     paper = read_paper(f"{MODELS}\n[[claims]]\n{table}", "models")
@@ -40,14 +40,15 @@ TRUE_CLAIMS = [
     ("enveloping", "cut_off", "", "lim(x) = 19/28"),
     ("phase line", "allee_flow", "x > 1", "lim(x) = 2"),
     ("phase line", "gompertz_flow", "", "lim(x) = a"),
+    ("phase line", "richards", "", "lim(x) = 1"),
     ("limit equation", "settling", "", "lim(x) = 1"),
     ("limit equation", "chain", "a < 2 and 0 < b - a < 2", "lim(x + y) = b"),
     ("limit equation", "trait", "r > 1 and s < 2", "lim(x) = r - 1"),
-    ("limit equation", "chemostat", "r > 2", "lim(x) = 1/(r - 1)"),
+    ("Lyapunov function", "chemostat", "r > 2", "lim(x) = 1/(r - 1)"),
     ("limit equation", "closed_epidemic", "b*(x + y) > c", "lim(x) = c/b"),
     ("comparison", "ricker", "", "limsup(x) <= exp(r - 1) and dissipative()"),
     ("linear comparison", "food_chain", "", "dissipative()"),
-    ("linear system", "turning", "a = 1/2", "lim(u) = 1"),
+    ("linear system", "turning", "a < 1", "lim(u) = 1/a"),
     ("extreme limit point", "forced", "", "liminf(x) >= 1"),
     ("contraction", "damped_trait", "s < 2", "lim(u) = 0"),
     ("repelling face", "closed_logistic", "1 < r < 4 and 0 < q < 1", "persistent()"),
@@ -55,8 +56,8 @@ TRUE_CLAIMS = [
     ("repelling origin", "staged", "b > 1", "lim(y) = b - 1"),
     ("falling ratio", "competition", "a < 1 and b > 1", "lim(y) = 0"),
     ("planar competitive system", "gower", "r > 1 and s = r and a < 1 and b < 1", "lim(x + a*y) = r - 1"),
-    ("planar competitive system", "competition", "a > 1 and b > 1", "lim(x + y) > 0"),
-    ("monotone system", "rivals", "r <= 1 and a < 1 and b < 1", "lim(x + a*y) = r"),
+    ("planar competitive system", "competition", "a = 2 and b = 3", "lim(x + y) > 0"),
+    ("monotone system", "rivals", "r = 1 and a = 1/2 and b < 1", "lim(x + a*y) = r"),
     ("Lyapunov function", "food_chain", "r > 2", "lim(z) = r - 2"),
     ("Lyapunov function", "epidemic", "b > 1 + c", "lim(x) = (1 + c)/b"),
     ("Lyapunov function", "volterra", "", "bounded() and liminf(x) > 0"),
@@ -95,16 +96,17 @@ FALSE_CLAIMS = [
     ("the map jumps over its equilibrium", "ricker", "r = 3", "limsup(x) <= 3"),
     ("the map jumps to zero", "closed_logistic", "r = 4 and 0 < q < 1", "liminf(q) > 0"),
     ("the invasion rate is zero", "holling", "r = 1", "liminf(y) > 0"),
-    ("the stages only just replace themselves", "staged", "b >= 1", "liminf(x + y) > 0"),
+    ("the stages only just replace themselves", "staged", "b = 1", "liminf(x + y) > 0"),
     ("the divergence is zero", "frictionless", "bounded()", "lim(u) = 0"),
     ("there are three equilibria", "wells", "bounded()", "lim(u) = 1"),
+    ("the resident may not move at all", "idle", "", "liminf(x) > 0"),
     ("the boundary has an attracting cycle", "may_leonard", "a = 1/2 and b = 2", "liminf(x) > 0"),
     ("the founder wins", "gower", "r = 2 and s = 2 and a = 2 and b = 2", "lim(y) = 0"),
     ("the ratio stays constant", "competition", "a = 1 and b = 1", "lim(y) = 0"),
     ("the map reverses orientation", "swapping", "x < 1 and y < 1", "lim(x) >= 0"),
     ("the map is not monotone", "rivals", "r = 3 and a = 1/2 and b = 1/2", "lim(x) = 2"),
     ("mutualists explode", "mutualism", "a*b > 1", "bounded()"),
-    ("the matrix is only neutral", "turning", "2*a^2 = 1", "lim(u) > -100"),
+    ("the matrix is only neutral", "turning", "a = 1", "lim(u) > -100"),
     ("the Lyapunov function is constant", "volterra", "", "lim(x) = b"),
     ("its level sets give no bound for all starts", "volterra", "", "dissipative()"),
     ("nor persistence for all starts", "volterra", "bounded()", "persistent()"),

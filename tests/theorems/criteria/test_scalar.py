@@ -6,7 +6,6 @@ from sympy import Rational, S, Symbol
 from referee.symbolic.logic import all_of, compare
 from referee.symbolic.terms import Exp, Max
 from referee.theorems.criteria.lemmas import Lemmas
-from referee.theorems.criteria.orbits import Setting
 from referee.theorems.criteria.scalar import (
     MAP_CRITERIA,
     contraction,
@@ -16,6 +15,7 @@ from referee.theorems.criteria.scalar import (
     schwarzian,
 )
 from referee.theorems.criteria.scalar.line import Line
+from referee.theorems.criteria.setting import Setting
 from referee.theorems.proving import Prover
 
 x = Symbol("x")

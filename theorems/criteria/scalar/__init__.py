@@ -10,10 +10,10 @@ from sympy import Expr, Symbol
 from referee.symbolic.calculus import continuous, defined, smooth
 from referee.symbolic.logic import all_of, at, compare
 from referee.symbolic.terms import derivative
-from referee.theorems.criteria.orbits import Setting, tidy
 from referee.theorems.criteria.scalar import contraction, coppel, enveloping, monotone, schwarzian
 from referee.theorems.criteria.scalar.line import Line, MapCriterion
-from referee.theorems.criteria.shapes import flat_sides, weakened
+from referee.theorems.criteria.setting import Setting
+from referee.theorems.criteria.shapes import flat_sides, tidy, weakened
 from referee.theorems.verdicts import Step
 from referee.theorems.wording import step
 
@@ -75,5 +75,5 @@ def attractor(
             return None
         if kept := interval.prove(at(all_of(*sides), {x: rule}), "The map keeps the interval:"):
             proof = next(filter(None, (criterion(line) for criterion in MAP_CRITERIA)), None)
-            return (p, replace(proof, because=(kept, *towards, *proof.because))) if proof else None
+            return (p, replace(proof, because=(*proof.because, kept, *towards))) if proof else None
     return None

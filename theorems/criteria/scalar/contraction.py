@@ -9,8 +9,8 @@ from __future__ import annotations
 from referee.symbolic.calculus import smooth
 from referee.symbolic.logic import all_of, compare
 from referee.symbolic.terms import derivative
-from referee.theorems.criteria.orbits import tidy
 from referee.theorems.criteria.scalar.line import Line
+from referee.theorems.criteria.shapes import tidy
 from referee.theorems.verdicts import Step
 from referee.theorems.wording import step
 

@@ -11,8 +11,8 @@ from sympy import S
 
 from referee.symbolic.logic import compare
 from referee.symbolic.terms import UNDEFINED, derivative, integer_power
-from referee.theorems.criteria.orbits import tidy
 from referee.theorems.criteria.scalar.line import Line
+from referee.theorems.criteria.shapes import tidy
 from referee.theorems.verdicts import Step
 from referee.theorems.wording import step
 

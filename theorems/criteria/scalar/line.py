@@ -9,7 +9,7 @@ from sympy import Expr, Symbol
 
 from referee.symbolic.logic import Statement, compare
 from referee.symbolic.terms import substitute
-from referee.theorems.criteria.orbits import Setting
+from referee.theorems.criteria.setting import Setting
 from referee.theorems.verdicts import Step
 
 

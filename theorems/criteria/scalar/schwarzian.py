@@ -15,8 +15,9 @@ from sympy import Expr, S
 from referee.symbolic.calculus import smooth
 from referee.symbolic.logic import all_of, compare
 from referee.symbolic.terms import derivative
-from referee.theorems.criteria.orbits import Setting, tidy
 from referee.theorems.criteria.scalar.line import Line
+from referee.theorems.criteria.setting import Setting
+from referee.theorems.criteria.shapes import tidy
 from referee.theorems.verdicts import Step
 from referee.theorems.wording import step
 
