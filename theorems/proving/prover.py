@@ -38,7 +38,7 @@ from referee.theorems.wording import step
 WORK = 30_000
 """The default budget of one proof. A unit is about a quarter of a millisecond."""
 
-_FIRST: tuple[Method, ...] = (substituting.plain_equation, polynomial.quickly)
+_FIRST: tuple[Method, ...] = (substituting.plain_equation, polynomial.quickly, splitting.listed_values)
 _THEN: tuple[Method, ...] = (
     boxes.quickly,
     line.one_period,
@@ -206,7 +206,7 @@ class Prover:
         """Say whether a claim survives a few sampled points. This only steers the search for a proof."""
         if any(contains(term, Arbitrary) for term in terms_of(all_of(given, claim))):
             return True
-        self.left -= 10
+        self.left -= 10 + min(300, sum(map(size, terms_of(given))) // 10)
         symbols, found = symbols_of(given, claim), atoms(claim)
         if not symbols:
             return True

@@ -66,6 +66,17 @@ def cases_of_claim(helper: Helper, problem: Problem) -> Step | None:
     return _split(helper, problem, conjuncts(problem.statement)[-1:])
 
 
+def listed_values(helper: Helper, problem: Problem) -> Step | None:
+    """Take the cases of a hypothesis such as x = 1 or x = 2, each of which removes a symbol."""
+
+    def pins(option: Statement) -> bool:
+        equations = (p for p in conjuncts(option) if isinstance(p, Atom) and p.relation is Relation.EQUAL)
+        return any(len(symbols_in(atom.difference)) == 1 and is_algebraic(atom.difference) for atom in equations)
+
+    lists = [p for p in conjuncts(problem.statement) if isinstance(p, Or) and all(map(pins, p.parts))]
+    return _split(helper, problem, lists)
+
+
 def cases_of_hypotheses(helper: Helper, problem: Problem) -> Step | None:
     return _split(helper, problem, conjuncts(problem.statement))
 
