@@ -5,17 +5,19 @@ from __future__ import annotations
 import itertools
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from flint import arb
 from numpy.typing import NDArray
 from sympy import Expr, S, Symbol
 
-from referee.numeric import floats
+from referee.numeric import balls, floats
 from referee.numeric.floats import Array
 from referee.numeric.ranges import ranges_of
+from referee.numeric.roots import certify_root
 from referee.symbolic.logic import (
     FALSE,
     And,
@@ -60,6 +62,19 @@ class Chart:
         for term in sorted(self.implicit, key=lambda term: len(symbols_in(term))):
             chosen += [x for x in _preferred(term, conjuncts(self.rest)) if x not in chosen][:1]
         return chosen
+
+    def enclose(self, point: Mapping[Symbol, float]) -> dict[Symbol, arb] | None:
+        """Return balls around a point near this one that meets the equations exactly, if one is certified."""
+        values = {x: arb(value) for x, value in point.items()}
+        if self.implicit:
+            fixed = {x: balls.exact(value) for x, value in values.items() if x not in self.unknowns}
+            roots = certify_root(self.implicit, self.unknowns, [values[x] for x in self.unknowns], fixed)
+            if roots is None:
+                return None
+            values |= roots
+        for x, term in reversed(self.solved):
+            (values[x],) = balls.evaluate([term], values)
+        return values
 
 
 def _is_equation(statement: Statement) -> bool:

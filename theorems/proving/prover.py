@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 
 import numpy as np
@@ -11,13 +11,13 @@ from sympy import Expr, Symbol
 
 from referee.numeric import balls
 from referee.numeric.programs import Evaluator, compile_terms
-from referee.numeric.sampling import sample
+from referee.numeric.sampling import sample_charts
 from referee.symbolic.errors import OutOfReach
 from referee.symbolic.logic import (
-    ANY_SIGN,
     FALSE,
     TRUE,
     And,
+    Atom,
     Signs,
     Statement,
     Truth,
@@ -64,6 +64,7 @@ _ALGEBRAIC: tuple[Method, ...] = (
     substituting.scale,
 )
 _LAST: tuple[Method, ...] = (polynomial.patiently, boxes.patiently)
+_PROBE_BITS = 96
 _DEPTH, _NESTING, _LARGEST = 3, 24, 200_000
 
 
@@ -83,9 +84,17 @@ class Exhausted(Exception):
 
 @lru_cache(maxsize=1024)
 def _probes(given: Statement, symbols: tuple[Symbol, ...]) -> list[list[arb]]:
-    """Return points that certainly meet the hypotheses, apart from their equations."""
-    cloud = sample(given, symbols, 40, np.random.default_rng(0), span=2, tries=1)
-    return [[arb(float(value)) for value in point] for point in zip(*cloud.values(), strict=True)]
+    """Return balls around points that seem to meet the hypotheses, and meet their equations exactly."""
+    found = []
+    with balls.precision(_PROBE_BITS):
+        for chart, cloud in sample_charts(given, symbols, 40, np.random.default_rng(0), span=2, tries=1):
+            rows = np.array([cloud[x] for x in symbols]).T[: 8 if chart.implicit else None].tolist()
+            found += [chart.enclose(dict(zip(symbols, row, strict=True))) for row in rows]
+    return [[point[x] for x in symbols] for point in found if point]
+
+
+def _truth(claim: Statement, signs: Mapping[Atom, Signs]) -> Truth:
+    return judge(claim, lambda atom: atom.relation.given(signs[atom]))
 
 
 class Prover:
@@ -210,17 +219,12 @@ class Prover:
         symbols, found = symbols_of(given, claim), atoms(claim)
         if not symbols:
             return True
-        with balls.precision(96):
-            sides = tuple(side for atom in found for side in (atom.difference, atom.left))
-            evaluate = Evaluator(compile_terms(sides, symbols), balls.BALLS)
-            rough = any(atom.relation.value == "=" for atom in atoms(given))
-            for point in _probes(given, symbols):
-                values = evaluate(point)
-                # A float meets an equation only nearly, so a small difference says nothing there.
-                signs = {
-                    atom: ANY_SIGN if rough and abs(gap) < 1e-6 * (1 + abs(left)) else balls.signs(gap)
-                    for atom, gap, left in zip(found, values[::2], values[1::2], strict=True)
-                }
-                if judge(claim, lambda atom: atom.relation.given(signs[atom])) is Truth.FALSE:  # noqa: B023
-                    return False
-        return True
+        with balls.precision(_PROBE_BITS):
+            evaluate = Evaluator(
+                compile_terms(tuple(atom.difference for atom in found), symbols), balls.BALLS
+            )
+            each = (
+                dict(zip(found, map(balls.signs, evaluate(point)), strict=True))
+                for point in _probes(given, symbols)
+            )
+            return all(_truth(claim, signs) is not Truth.FALSE for signs in each)

@@ -12,7 +12,6 @@ from sympy import Symbol
 
 from referee.numeric import balls
 from referee.numeric.programs import Evaluator, compile_terms
-from referee.numeric.roots import certify_root
 from referee.numeric.sampling import Chart, Cloud
 from referee.symbolic.logic import Atom, Relation, Statement, Truth, atoms, judge, negate
 from referee.theorems.searching.witnesses import Lead, margin
@@ -52,7 +51,7 @@ class Survey:
             for row in rows[: _MOST_ROOTS if chart.implicit else None]:
                 lead = Lead(chart, dict(zip(self.symbols, row, strict=True)))
                 self.examples += [lead] * (len(self.examples) < 12)
-                values = _enclosed(lead)
+                values = chart.enclose(lead.values)
                 if values is None:
                     suspects.append((math.inf, replace(lead, touching=True)))
                     continue
@@ -97,17 +96,3 @@ class Survey:
 
 def _judge(statement: Statement, sides: dict[Atom, tuple[arb, arb]]) -> Truth:
     return judge(statement, lambda atom: atom.relation.given(balls.signs(sides[atom][0] - sides[atom][1])))
-
-
-def _enclosed(lead: Lead) -> dict[Symbol, arb] | None:
-    """Return balls for a point that meets the chart's equations exactly."""
-    chart, values = lead.chart, {x: arb(value) for x, value in lead.values.items()}
-    if chart.implicit:
-        fixed = {x: balls.exact(values[x]) for x in lead.free}
-        roots = certify_root(chart.implicit, chart.unknowns, [values[x] for x in chart.unknowns], fixed)
-        if roots is None:
-            return None
-        values |= roots
-    for x, term in reversed(chart.solved):
-        (values[x],) = balls.evaluate([term], values)
-    return values
