@@ -20,6 +20,8 @@ from referee.theorems.wording import formula
 
 __all__ = ["Proof", "Stopped", "prove_long_run"]
 
+_MOST_NAMED = 3
+
 
 def _methods(steps: Sequence[Step]) -> Iterator[str]:
     """Yield the names of the criteria in a proof, leaving out the methods of their lemmas."""
@@ -28,6 +30,11 @@ def _methods(steps: Sequence[Step]) -> Iterator[str]:
             yield step.method
         elif not isinstance(step, Lemma):
             yield from _methods(step.because)
+
+
+def _plain(step: Step) -> Step:
+    """Return a step as the plain data that a saved result is read back as."""
+    return Step(step.says, step.formula, tuple(map(_plain, step.because)), step.method)
 
 
 def prove_long_run(goal: Goal, claim: Claim, prover: Prover) -> Proof | Stopped:
@@ -52,4 +59,5 @@ def prove_long_run(goal: Goal, claim: Claim, prover: Prover) -> Proof | Stopped:
             else f"; one of them needs {formula(lemmas.unproved).text}, which was not proved"
         )
         return Stopped(lemmas.gap + missing)
-    return Proof(", ".join(list(dict.fromkeys(_methods(steps)))[-3:]) or "the hypotheses", steps)
+    last_used = list(dict.fromkeys(_methods(steps)))[-_MOST_NAMED:]
+    return Proof(", ".join(last_used) or "the hypotheses", tuple(map(_plain, steps)))

@@ -11,32 +11,50 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 
-from sympy import Add, Expr, Symbol
+from sympy import Add, Expr, S, Symbol
 
 from referee.symbolic.calculus import defined, smooth
 from referee.symbolic.equilibria import per_capita
-from referee.symbolic.logic import all_of, compare
-from referee.symbolic.terms import Log, derivative, substitute
+from referee.symbolic.logic import Statement, all_of, compare
+from referee.symbolic.solving import solve_for
+from referee.symbolic.terms import Log, derivative, ordered, substitute
+from referee.theorems.criteria.lemmas import Lemma
 from referee.theorems.criteria.level_sets import confines
 from referee.theorems.criteria.orbits import Orbits
 from referee.theorems.criteria.setting import Setting
 from referee.theorems.criteria.shapes import names, tidy
 from referee.theorems.criteria.totals import positive_ratio, spread
 from referee.theorems.verdicts import Step
-from referee.theorems.wording import step
+from referee.theorems.wording import formula, step
 
 System = Mapping[Symbol, Expr]
 
 
-def _invariant_part(orbits: Orbits, system: System, change: Expr) -> Orbits:
+def _prove(
+    orbits: Orbits, setting: Setting, v: Expr, claim: Statement, says: str, *, guess: bool = False
+) -> Step | None:
+    """Prove a claim, if need be with each state in units of its value where V is least."""
+    if not setting.seems(claim):
+        return None
+    if proof := setting.prove(claim, says, guess=True):
+        return proof
+    least = ((x, p) for x in ordered(orbits.inputs(v)) for p in solve_for(derivative(v, x), x))
+    units = {x: p for x, p in least if positive_ratio(orbits, p, S.One) is not None}
+    proof = setting.in_units(units).prove(
+        claim, "With each state in units of its value where V is least,", guess=guess
+    )
+    return proof and Lemma(says, formula(claim), (proof,))
+
+
+def _invariant_part(orbits: Orbits, system: System, v: Expr, change: Expr) -> Orbits:
     """Settle the states that are constant on every orbit along which V does not change."""
     equations, points = [compare(change, "=")], orbits.rest_points(system)
+    says = "Where V does not change along an orbit,"
     for _ in system:
         for x in (x for x in system if x not in orbits.values):
             for p in dict.fromkeys(point[x] for point in points):
-                still = orbits.in_the_limit.where(*equations)
-                if proof := still.prove(
-                    compare(x, "=", p), "Where V does not change along an orbit,", guess=True
+                if proof := _prove(
+                    orbits, orbits.in_the_limit.where(*equations), v, compare(x, "=", p), says, guess=True
                 ):
                     orbits = orbits.settle(x, p, proof)
                     equations.append(orbits.is_rest({x: system[x]}))
@@ -48,8 +66,7 @@ def _descends(orbits: Orbits, setting: Setting, v: Expr, system: System) -> tupl
     change = tidy(orbits.change(v, system))
     if not setting.seems(compare(change, "<=")) or not setting.meets(smooth(v, *system), guess=True):
         return None
-    proof = setting.prove(compare(change, "<="), "It never increases:")
-    if not proof:
+    if not (proof := _prove(orbits, setting, v, compare(change, "<="), "It never increases:")):
         return None
     return change, step("Take the Lyapunov function V =", v, proof, method="Lyapunov function")
 
@@ -63,7 +80,7 @@ def _along_orbits(orbits: Orbits, v: Expr, system: System) -> Orbits | None:
         confined = step(f"Its level sets keep {names(system)} in a compact part of the region.")
         further = further.learn(confined, fact=ends, bounded=system).lasting(system)
     if all(map(further.is_steady, (v, found[0], *system.values()))):
-        further = _invariant_part(further, system, found[0])
+        further = _invariant_part(further, system, v, found[0])
     # A level set depends on the start, so only a limit with a formula is a bound for all starts.
     if orbits.uniform and not all(
         x in further.values and orbits.is_constant(further.values[x]) for x in system
@@ -81,7 +98,7 @@ def _among_limit_points(orbits: Orbits, v: Expr, system: System) -> Orbits | Non
     """
     if not (found := _descends(orbits, orbits.in_the_limit, v, system)):
         return None
-    further = _invariant_part(orbits.learn(found[1]), system, found[0])
+    further = _invariant_part(orbits.learn(found[1]), system, v, found[0])
     return further if further.convergent.issuperset(system) else None
 
 

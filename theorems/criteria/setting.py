@@ -21,6 +21,7 @@ from referee.symbolic.logic import (
     negate,
     symbols_of,
 )
+from referee.symbolic.terms import substitute
 from referee.theorems.criteria.lemmas import Lemmas, can_hold
 from referee.theorems.criteria.shapes import has_values
 from referee.theorems.verdicts import Step
@@ -39,6 +40,12 @@ class Setting:
     def where(self, *more: Statement) -> Setting:
         """Narrow the setting by statements whose terms are defined in it."""
         return replace(self, known=all_of(self.known, *(at(part, self.values) for part in more)))
+
+    def in_units(self, units: Mapping[Symbol, Expr]) -> Setting:
+        """Measure some states in positive units. The same claims hold, and may be easier to prove."""
+        scaled: dict[Expr, Expr] = {x: unit * x for x, unit in units.items() if x not in self.values}
+        values = {x: substitute(value, scaled) for x, value in self.values.items()}
+        return replace(self, known=at(self.known, scaled), values=values | scaled)
 
     def _bearing_on(self, claim: Statement) -> Statement:
         """Leave out what is known only of unrelated states, which would slow the prover down."""
@@ -73,7 +80,7 @@ class Setting:
         """Prove that a claim is true, and its terms defined, at every point."""
         if not all(isinstance(part, Atom) for part in conjuncts(claim)):
             return self.meets(total(claim), says, guess=guess)
-        if self.seems(claim) and self.meets(has_values(at(claim, self.values)), guess=guess):
+        if self.seems(claim) and self.meets(has_values(claim), guess=guess):
             return self.meets(claim, says, guess=guess)
         return None
 

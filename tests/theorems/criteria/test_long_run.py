@@ -60,6 +60,7 @@ TRUE_CLAIMS = [
     ("monotone system", "rivals", "r = 1 and a = 1/2 and b < 1", "lim(x + a*y) = r"),
     ("Lyapunov function", "food_chain", "r > 2", "lim(z) = r - 2"),
     ("Lyapunov function", "epidemic", "b > 1 + c", "lim(x) = (1 + c)/b"),
+    ("Lyapunov function", "latent_epidemic", "b*s > (1 + s)*(1 + c)", "lim(x) = (1 + s)*(1 + c)/(b*s)"),
     ("Lyapunov function", "volterra", "", "bounded() and liminf(x) > 0"),
     ("Bendixson-Dulac", "spring", "bounded()", "lim(u) = 0"),
 ]
