@@ -25,7 +25,7 @@ _ABSOLUTE_TOLERANCE, _RESOLVED = 1e-13, 1e-11
 _STEPS_BETWEEN_LOOKS = 2000
 _CALL_COST = 100
 """How many evaluations take as long as starting the solver."""
-_LARGEST_LOG = 100
+_LARGEST_LOG, _ESCAPED = 100, 1e10
 _LOG_OF_ZERO = -1e100
 """The coordinate of an absent species, which no growth can bring back from here."""
 _LOOKS = np.append(np.sort(np.random.default_rng(0).random(254)), 1.0)
@@ -136,6 +136,9 @@ class FlowEnsemble:
         # After a failure the rest of the solver's output is whatever its memory held.
         reached = np.logical_and.accumulate((report["tcur"] >= times[1:]) | (times[1:] == times[0]))
         self.work += _CALL_COST + int(report["nfe"][min(reached.sum(), len(reached) - 1)])
+        # But the first such row is where it gave up, which shows an escape that came between two looks.
+        if not reached.all() and not logged.any():
+            reached[np.argmin(reached)] = np.abs(path[1 + np.argmin(reached)]).max() > _ESCAPED
         path[1:][~reached] = np.nan
         # A state that stays below the solver's tolerance is noise, whatever its sign.
         path[:, ~logged & (np.abs(path).max(axis=0) < _RESOLVED)] = 0

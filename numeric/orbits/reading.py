@@ -121,10 +121,11 @@ def read(windows: Sequence[Window], states: int, noise: float) -> Reading:
             _trend(highs, oscillates, highs[-2:].max(axis=0), noise),
         ]
         lost = ~padded[-1].defined[:states].all(axis=0)
-        for side, outward, extreme in zip(sides, (-1, 1), (lows[-1], highs[-1]), strict=True):
+        down, up = (lost & np.isfinite(size) & (size > 2.0**_LARGE) for size in (-lows[-1], highs[-1]))
+        # A term that escaped one way only has that infinity for both its limits.
+        for side, is_up in zip(sides, (~down, up), strict=True):
             side.value[~usable | lost] = np.nan
-            escaped = lost & np.isfinite(extreme) & (outward * extreme > 2.0**_LARGE)
-            side.value[escaped], side.error[escaped] = outward * np.inf, 0
+            side.value[down | up], side.error[down | up] = np.where(is_up, np.inf, -np.inf)[down | up], 0
     ends = np.array([side.value[:states] for side in sides])
     cases = {
         Outcome.DIVERGED: np.isinf(ends).any(axis=(0, 1)),

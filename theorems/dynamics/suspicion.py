@@ -114,13 +114,13 @@ def _is_marginal(question: Question, values: Values) -> bool:
 
 def credible(starts: list[Values], longer: Simulation, rng: np.random.Generator) -> list[int]:
     """Return a few of the orbits that stayed against the claim, and not from slowness or rounding."""
-    model = longer.question.model
+    model, ended = longer.question.model, ~longer.tail.defined.all(axis=0)
     return [
         orbit
         for orbit in map(int, np.flatnonzero(_lasting(longer))[:3])
         if not _is_stranded(longer, orbit)
         and not _is_marginal(longer.question, starts[orbit])
-        and not _is_slow(model.with_values(starts[orbit]), longer.times[orbit], rng)
+        and (ended[orbit] or not _is_slow(model.with_values(starts[orbit]), longer.times[orbit], rng))
     ]
 
 

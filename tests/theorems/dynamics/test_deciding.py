@@ -12,6 +12,7 @@ from referee.theorems.dynamics import deciding
 from referee.theorems.dynamics.deciding import decide_dynamics, replay_dynamics
 from referee.theorems.loading import load
 from referee.theorems.verdicts import Settings, Verdict
+from tests.models import paper
 
 CLASSICS = Path(__file__).with_name("classics.toml")
 ANSWERS = dict(re.findall(r'^id = "([^"]+)"\n# answer: (\w+)', CLASSICS.read_text(), re.M))
@@ -57,6 +58,13 @@ def goal(claim_id, **changes):
 def test_a_true_claim_passes(claim_id):
     assert ANSWERS[claim_id] == "true"
     assert finding(claim_id).verdict.passes
+
+
+@pytest.mark.parametrize("show", ["bounded()", "lim(x) = 0"])
+def test_a_flow_that_escapes_in_a_finite_time_fails(show):
+    whole = paper("x^2 - x", "real", "flows", [{"assume": "x != 1", "show": show}])
+    (claim,) = whole.claims
+    assert decide_dynamics(whole.goal(claim), claim, Settings()).verdict.fails
 
 
 def test_support_states_how_many_orbits_did_what():
