@@ -114,7 +114,7 @@ def _is_marginal(question: Question, values: Values) -> bool:
 
 def credible(starts: list[Values], longer: Simulation, rng: np.random.Generator) -> list[int]:
     """Return a few of the orbits that stayed against the claim, and not from slowness or rounding."""
-    model, ended = longer.question.model, ~longer.tail.defined.all(axis=0)
+    model, ended = longer.question.model, ~np.asarray(longer.tail.defined.all(axis=0))
     return [
         orbit
         for orbit in map(int, np.flatnonzero(_lasting(longer))[:3])
