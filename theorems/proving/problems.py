@@ -12,6 +12,7 @@ from sympy import Expr, Mul, Rational, S, Symbol
 from referee.numeric import balls
 from referee.numeric.intervals import INFINITY, REALS, Interval, enclose
 from referee.numeric.points import constant_signs
+from referee.numeric.ranges import constant_bound
 from referee.symbolic.algebra import coefficients, factors, learn
 from referee.symbolic.errors import OutOfReach
 from referee.symbolic.logic import (
@@ -30,13 +31,26 @@ from referee.symbolic.logic import (
     compare,
     conjuncts,
     map_leaves,
+    map_terms,
     symbols_of,
     terms_of,
 )
 from referee.symbolic.rings import leaves
 from referee.symbolic.signs import NONZERO, NOTHING, ZERO, Known, evident, power, product, sign_of, total
-from referee.symbolic.terms import UNDEFINED, Arbitrary, Head, contains, ordered, size, symbols_in
+from referee.symbolic.terms import (
+    UNDEFINED,
+    Arbitrary,
+    Head,
+    contains,
+    ordered,
+    size,
+    substitution,
+    symbols_in,
+)
 from referee.theorems.verdicts import Step
+
+_LONG = 5000
+"""An atom that factoring would make longer than this, and twice as long as it was, is kept as it is."""
 
 
 def having(term: Expr, signs: Signs) -> Statement:
@@ -98,6 +112,8 @@ class Knowledge:
             return atom
         if found.number is UNDEFINED:
             return FALSE
+        if size(found.term) > max(2 * size(atom.difference), _LONG):
+            return atom
         sign, changing, touching, conditions = sign_of(found.number), [], [], []
         for base, k in found.powers:
             signs = self.plain_signs(base)
@@ -172,7 +188,7 @@ def is_algebraic(term: Expr) -> bool:
 @lru_cache(maxsize=4096)
 def normalise(original: Statement) -> Problem:
     """Simplify each conjunct with what the simpler ones say. The result follows from the original."""
-    statement = original
+    statement = original = _with_given_values(original)
     for _ in range(4):
         knowledge, parts = Knowledge(), list(conjuncts(statement))
         # Atoms teach, and disjunctions only learn, so the atoms go first.
@@ -187,6 +203,14 @@ def normalise(original: Statement) -> Problem:
         if statement == before:
             break
     return Problem(statement, knowledge, original)
+
+
+def _with_given_values(statement: Statement) -> Statement:
+    """Put in the rational values that equations give to symbols, before anything is multiplied out."""
+    equations = [p for p in conjuncts(statement) if isinstance(p, Atom) and p.relation is Relation.EQUAL]
+    bounds = {p: bound for p in equations if (bound := constant_bound(p)) and bound[2].is_Rational}
+    put = substitution({x: value for x, _, value in bounds.values()})
+    return all_of(*(p if p in bounds or not bounds else map_terms(p, put) for p in conjuncts(statement)))
 
 
 def _rank(statement: Statement) -> tuple[bool, int]:
