@@ -1,7 +1,6 @@
 """Exact limits, by Gruntz's algorithm with every sign supplied by a caller that proves it.
 
-D. Gruntz, On Computing Limits in a Symbolic Manipulation System, thesis, ETH Zürich, 1996. SymPy has the
-same algorithm, but guesses at signs and at leading terms, so its answers are not proofs.
+SymPy has the same algorithm, but guesses at signs and at leading terms, so its answers are not proofs.
 """
 
 from __future__ import annotations

@@ -9,7 +9,7 @@ from referee.theorems.deciding import decide, replay
 from referee.theorems.loading import load
 from referee.theorems.verdicts import Settings, Verdict
 
-FILES = ("algebra", "corners", "classical")
+FILES = ("algebra", "corners", "classical", "dynamics", "global")
 ALLOWED = {"true": {"proved", "supported"}, "false": {"refuted", "suspect"}}
 
 

@@ -2,9 +2,9 @@
 
 If V never increases along a bounded orbit and is continuous at its limit points, those lie in the largest
 invariant set on which V does not change. If V grows without bound towards every open end of the region, it
-also shows that the orbit is bounded and persistent. J. P. LaSalle, The Stability of Dynamical Systems (1976).
+also shows that the orbit is bounded and persistent. This is LaSalle's invariance principle.
 
-The Volterra form Σ w·(x - p - p·log(x/p)) is that of B. S. Goh, Amer. Nat. 111 (1977) 135-143.
+The Volterra form Σ w·(x - p - p·log(x/p)) is Goh's.
 """
 
 from __future__ import annotations

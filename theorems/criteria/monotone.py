@@ -3,7 +3,7 @@
 Let m and M be the least and largest values of each state over the limit points. A rule is largest at one
 corner of that box, which bounds M, and least at the opposite one, which bounds m. If these inequalities
 force m = M, the orbit converges. For two competitors they do so once invasion rates have shown who persists.
-M. R. S. Kulenović and O. Merino, Discrete Contin. Dyn. Syst. B 6 (2006) 97-110.
+This is the method of bounding boxes of Kulenović and Merino.
 """
 
 from __future__ import annotations

@@ -1,7 +1,7 @@
 """Bounds on a term from the limit point at which it is largest.
 
 There its rate along a flow is zero. Under a map, that point is the image of a limit point at which the term
-is no larger. This is the fluctuation lemma of Hirsch, Hanisch and Gabriel, Comm. Pure Appl. Math. 38 (1985).
+is no larger. This is the fluctuation lemma of Hirsch, Hanisch and Gabriel.
 """
 
 from __future__ import annotations

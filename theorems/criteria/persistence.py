@@ -2,7 +2,7 @@
 
 The growth per head must be favourable at the limit points where the population is absent, or only in the
 long run of each orbit among those points. The population is then an average Lyapunov function, in the sense
-of V. Hutson, Monatsh. Math. 98 (1984) 267-275. Under a map it must also be unable to jump to zero.
+of Hutson. Under a map it must also be unable to jump to zero.
 """
 
 from __future__ import annotations

@@ -2,7 +2,7 @@
 
 For a flow the velocity, once in a quadrant that the order keeps, stays there. For a map the same holds of
 the step, and it cannot swing between the other two quadrants if the Jacobian has a positive diagonal and
-determinant on a box. H. L. Smith, J. Differ. Equations Appl. 3 (1998) 335-357.
+determinant on a box. This follows Smith's theory of planar competitive maps.
 """
 
 from __future__ import annotations

@@ -4,7 +4,7 @@ If it does so only at the limit points, once other states or the time have dropp
 converge as the orbits of the limit equation do. It must be bounded, and its limit points must lie in the
 interval that is attracted: for a population, that takes a proof of persistence. They then form a compact
 invariant set in the basin of a stable point, which is that point alone.
-H. R. Thieme, J. Math. Biol. 30 (1992) 755-763, has examples in which the conclusion fails without this.
+Without this the conclusion can fail, as it does for Theorem 3.2 of Mokni et al. (2020).
 """
 
 from __future__ import annotations

@@ -1,6 +1,6 @@
 """Coppel's criterion: without a 2-cycle, every bounded orbit of a map of an interval converges.
 
-W. A. Coppel, Proc. Cambridge Philos. Soc. 51 (1955) 41-43. On an interval that is not compact, orbits may
+This is Coppel's theorem. On an interval that is not compact, orbits may
 instead swing ever wider, as those of x ↦ -2x do. So two steps must move each point towards p.
 """
 

@@ -2,7 +2,7 @@
 
 With u = x - p and v = f(x) - p, such a map is the curve u + v + kuv = 0. If every step across p stays inside
 it there is no 2-cycle, since the curve is symmetric in u and v, and p attracts everything.
-P. Cull, Bull. Math. Biol. 50 (1988) 67-75, and "Convergence of iterations", LNCS 3643 (2005).
+This is Cull's enveloping theorem.
 """
 
 from __future__ import annotations

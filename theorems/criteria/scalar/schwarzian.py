@@ -2,7 +2,7 @@
 
 If the Schwarzian derivative is negative on that interval and the slope at p is at least -1, then p attracts
 everything. A 2-cycle would give the slope of f∘f a positive local minimum, which a negative Schwarzian
-forbids. D. Singer, SIAM J. Appl. Math. 35 (1978) 260-267, treats maps with one critical point; where f rises,
+forbids. Singer's theorem treats maps with one critical point; where f rises,
 it may be replaced by a constant, which only makes it overshoot further.
 
 The slope at p and the convergence are the same in log x, but the Schwarzian is not, so both scales are tried.
