@@ -47,7 +47,7 @@ def _look_closer(simulation: Simulation, rng: np.random.Generator) -> Finding | 
 def _by_simulation(
     question: Question, cloud: Cloud, plan: Plan, rng: np.random.Generator, *, may_repeat: bool = True
 ) -> Finding:
-    simulation = simulate(question, starts.distinct(cloud, plan.orbits), plan)
+    simulation = suspicion.set_aside_misread(simulate(question, starts.distinct(cloud, plan.orbits), plan))
     tally = Tally.of(simulation)
     finding = _look_closer(simulation, rng) if tally.against.any() else None
     seen = describe(simulation, tally, confirmed=finding is not None)

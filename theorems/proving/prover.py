@@ -41,6 +41,7 @@ WORK = 30_000
 _FIRST: tuple[Method, ...] = (substituting.plain_equation, polynomial.quickly, splitting.listed_values)
 _THEN: tuple[Method, ...] = (
     boxes.quickly,
+    splitting.algebraic_part,
     line.one_period,
     line.cut_and_pave,
     substituting.exponential_equation,
@@ -113,6 +114,7 @@ class Prover:
         """What stopped the last proof that failed."""
         self.left = self._nesting = self._most_tried = 0
         self._settled: dict[Statement, Step] = {}
+        self._sampled: set[Statement] = set()
         self._failed: dict[Statement, int] = {}
 
     def prove(self, given: Statement, claim: Statement, work: int | None = None) -> Step | None:
@@ -215,7 +217,8 @@ class Prover:
         """Say whether a claim survives a few sampled points. This only steers the search for a proof."""
         if any(contains(term, Arbitrary) for term in terms_of(all_of(given, claim))):
             return True
-        self.left -= 10 + min(300, sum(map(size, terms_of(given))) // 10)
+        self.left -= 10 if given in self._sampled else 10 + min(200, sum(map(size, terms_of(given))) // 20)
+        self._sampled.add(given)
         symbols, found = symbols_of(given, claim), atoms(claim)
         if not symbols:
             return True

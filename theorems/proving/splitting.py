@@ -71,7 +71,9 @@ def listed_values(helper: Helper, problem: Problem) -> Step | None:
 
     def pins(option: Statement) -> bool:
         equations = (p for p in conjuncts(option) if isinstance(p, Atom) and p.relation is Relation.EQUAL)
-        return any(len(symbols_in(atom.difference)) == 1 and is_algebraic(atom.difference) for atom in equations)
+        return any(
+            len(symbols_in(atom.difference)) == 1 and is_algebraic(atom.difference) for atom in equations
+        )
 
     lists = [p for p in conjuncts(problem.statement) if isinstance(p, Or) and all(map(pins, p.parts))]
     return _split(helper, problem, lists)
@@ -123,6 +125,15 @@ def both_sides(helper: Helper, problem: Problem) -> Step | None:
         return None
     sides = [compare(last[0].difference, relation) for relation in "<>"]
     return by_cases(helper, [(side, all_of(problem.without(*last), side)) for side in sides])
+
+
+def algebraic_part(helper: Helper, problem: Problem) -> Step | None:
+    """Drop the hypotheses with functions in them, if the claim has none and seems true without."""
+    *others, last = conjuncts(problem.statement)
+    kept = [part for part in others if all(map(is_algebraic, terms_of(part)))]
+    if len(kept) == len(others) or not all(map(is_algebraic, terms_of(last))):
+        return None
+    return helper.lemma(all_of(*kept), negate(last), free=True)
 
 
 def fewer_symbols(helper: Helper, problem: Problem) -> Step | None:
