@@ -27,7 +27,10 @@ class Floats:
         return np.asarray(np.nan)
 
     def power(self, a: Array, n: int) -> Array:
-        return a**n if n > 0 else np.where(a == 0, np.nan, 1 / a**-n)
+        # NumPy's general power is many times slower than a few products.
+        if n < 0:
+            return np.where(a == 0, np.nan, 1 / self.power(a, -n))
+        return a if n == 1 else self.power(a * a, n // 2) * a if n % 2 else self.power(a * a, n // 2)
 
     def root(self, a: Array, n: int) -> Array:
         return np.asarray(a ** (1 / n))
@@ -56,4 +59,4 @@ def evaluate(terms: Sequence[Expr], values: Mapping[Symbol, Array]) -> list[Arra
     with np.errstate(all="ignore"):
         evaluator = _evaluator(tuple(terms))
         results = evaluator([values[x] for x in evaluator.program.inputs])
-    return [result if result.shape == shape else np.broadcast_to(result, shape) for result in results]
+    return [result if result.shape == shape else np.full(shape, result) for result in results]

@@ -34,6 +34,8 @@ def serve(descriptor: int) -> None:
     _lower_limit(resource.RLIMIT_CORE, 0)
     _lower_limit(resource.RLIMIT_DATA, MEMORY_BYTES)
     allow_large_terms()
+    # A fork is short-lived and makes few cycles, so frequent collections would only cost time.
+    gc.set_threshold(100_000, 50, 50)
     # Building the parser takes longer than many claims do.
     parse("0")
     _preload(_ALWAYS_NEEDED)

@@ -23,6 +23,10 @@ _ENVIRONMENT = {
     "OPENBLAS_NUM_THREADS": "1",
     "VECLIB_MAXIMUM_THREADS": "1",
     "PYTHONHASHSEED": "0",
+    # Overflow and ill-conditioning are routine in a search, and say nothing to a user.
+    "PYTHONWARNINGS": "ignore",
+    # A proof builds the same terms again and again, far more of them than SymPy remembers by default.
+    "SYMPY_CACHE_SIZE": "50000",
 }
 _PROGRAM = "import sys; from referee.running.server import serve; serve(int(sys.argv[1]))"
 _STANDARD_ERROR = 2
