@@ -44,7 +44,15 @@ def _is_analytic(model: Model) -> bool:
 
 
 def _claimed_point(question: Question) -> State | None:
-    states, limits = question.model.states, claimed_limits(question)
+    """Return the limit of the whole state, as claimed or as follows for a map's delayed copies of states."""
+    model, states, limits = question.model, question.model.states, claimed_limits(question)
+    for _ in states if model.kind is Kind.MAP and limits else ():
+        for x, rule in zip(states, model.rules, strict=True):
+            # `check` certifies that the rules are smooth at the limit, so they carry limits over.
+            if x not in limits and symbols_in(rule).intersection(states) <= set(limits):
+                limits[x] = substitution(limits)(rule)
+            elif x in limits and rule in states:
+                limits.setdefault(rule, limits[x])
     if len(limits) < len(states) or any(symbols_in(value).intersection(states) for value in limits.values()):
         return None
     return tuple(limits[x] for x in states)
