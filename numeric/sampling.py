@@ -77,7 +77,7 @@ class Chart:
         return values
 
 
-def _is_equation(statement: Statement) -> bool:
+def is_equation(statement: Statement) -> bool:
     return isinstance(statement, Atom) and statement.relation is Relation.EQUAL
 
 
@@ -86,7 +86,7 @@ def charts(statement: Statement, solved: tuple[tuple[Symbol, Expr], ...] = ()) -
     if statement == FALSE:
         return
     parts = conjuncts(statement)
-    equations = [part for part in parts if isinstance(part, Atom) and _is_equation(part)]
+    equations = [part for part in parts if isinstance(part, Atom) and is_equation(part)]
     for equation in sorted(equations, key=lambda atom: size(atom.difference)):
         if choice := _best_solution(equation.difference, parts):
             x, roots = choice
@@ -96,12 +96,12 @@ def charts(statement: Statement, solved: tuple[tuple[Symbol, Expr], ...] = ()) -
                 yield from charts(at(others, {x: root}), (*solved, (x, root)))
             return
     for part in parts:
-        if isinstance(part, Or) and any(map(_is_equation, atoms(part))):
+        if isinstance(part, Or) and any(map(is_equation, atoms(part))):
             for option in part.parts:
                 yield from charts(all_of(*(other for other in parts if other is not part), option), solved)
             return
     implicit = tuple(atom.difference for atom in equations if symbols_in(atom.difference))
-    yield Chart(solved, implicit, all_of(*(part for part in parts if not _is_equation(part))))
+    yield Chart(solved, implicit, all_of(*(part for part in parts if not is_equation(part))))
 
 
 def _preferred(term: Expr, parts: Sequence[Statement]) -> list[Symbol]:

@@ -36,7 +36,7 @@ from referee.theorems.claims import Claim, Paper
 from referee.theorems.deciding import decide
 from referee.theorems.pointwise import Instance
 from referee.theorems.proving import Prover
-from referee.theorems.proving.problems import normalise
+from referee.theorems.proving.problems import is_algebraic, normalise
 from referee.theorems.results import Mend
 from referee.theorems.variations import Variation, edited_conclusions, goal_of
 from referee.theorems.verdicts import Finding, Settings, Verdict
@@ -59,11 +59,13 @@ class _Mender:
 
     def first_passing(self, variations: Iterator[Variation]) -> Mend | None:
         """Check the changes that survive the cheap tests like any other claim, until one passes."""
+        capped = bool(self.claim.special_case or self.claim.sizes or self.claim.exists)
         try:
             likely = filter(self._is_likely, itertools.islice(variations, _MOST_READ))
             for variation in itertools.islice(likely, _MOST_CHECKED):
                 verdict = decide(self.paper, variation.claim, self.settings).verdict
-                if verdict.passes:
+                # A search is likeliest to miss a failure in a region that a mend has just cut down.
+                if verdict is Verdict.PROVED or (verdict.passes and capped):
                     return Mend(variation.claim.assume, variation.claim.show, verdict, variation.says)
         except (OutOfReach, OverflowError, InputError):
             pass
@@ -78,12 +80,15 @@ class _Mender:
         valued = self.witness and set(instance.symbols) <= {*self.witness.exact, *self.witness.enclosed}
         if valued and self.witness and truth_at(broken, self.witness) is Truth.TRUE:
             return False
-        # A change that cancels the claim's symbols, or repeats a hypothesis, leaves nothing worth saying.
+        # Cancelling the symbols, repeating a hypothesis or bounding by 0 leaves nothing worth saying.
         restated = {atom.difference for atom in atoms(goal.assumed)} & {
             s * a.difference for a in atoms(goal.conclusion) for s in (1, -1)
         }
         emptied = symbols_of(self.goal.conclusion) and not symbols_of(goal.conclusion)
-        if emptied or (restated and prover.prove(goal.assumed, goal.conclusion, 50)):
+        obvious = variation.says.startswith("0 for") and any(
+            0 in (a.left, a.right) for a in atoms(goal.conclusion)
+        )
+        if emptied or obvious or (restated and prover.prove(goal.assumed, goal.conclusion, 50)):
             return False
         return prover.seems(instance.given, instance.claim)
 
@@ -176,7 +181,7 @@ class _Mender:
         edges += [x - y for x, y in itertools.combinations(symbols[:6], 2)]
         usable = [
             edge
-            for edge in dict.fromkeys(edges)
+            for edge in sorted(dict.fromkeys(edges), key=lambda edge: not is_algebraic(edge))
             if size(edge) <= _LARGEST_PATCH
             and symbols_in(edge)
             and symbols_in(edge) <= set(symbols)

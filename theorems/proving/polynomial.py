@@ -22,7 +22,7 @@ from referee.symbolic.terms import (
     contains,
     symbols_in,
 )
-from referee.theorems.proving.problems import Helper, Knowledge, Problem
+from referee.theorems.proving.problems import Helper, Knowledge, Problem, Satisfiable
 from referee.theorems.verdicts import Step
 
 RESOURCE_UNITS = 60
@@ -94,6 +94,8 @@ def _decide(helper: Helper, problem: Problem, work: int) -> Step | None:
         helper.spend(10 + answer.work // RESOURCE_UNITS)
         if answer.impossible:
             return Step(f"z3 decides this as a question about polynomials{how}.", method="z3")
+        if answer.model and not function_values(*terms_of(problem.statement)):
+            raise Satisfiable
         if not answer.model:
             break
     return None

@@ -229,6 +229,10 @@ def _merged(statement: Statement) -> Statement:
     )
 
 
+class Satisfiable(Exception):
+    """A method has found that the problem holds somewhere, so no other method need try."""
+
+
 class Helper(Protocol):
     """What a method may ask of the prover. Work that runs out raises an exception that ends the proof."""
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
 import numpy as np
@@ -11,13 +11,12 @@ from sympy import Expr, Symbol
 
 from referee.numeric import balls
 from referee.numeric.programs import Evaluator, compile_terms
-from referee.numeric.sampling import sample_charts
+from referee.numeric.sampling import is_equation, sample_charts
 from referee.symbolic.errors import OutOfReach
 from referee.symbolic.logic import (
     FALSE,
     TRUE,
     And,
-    Atom,
     Signs,
     Statement,
     Truth,
@@ -25,13 +24,14 @@ from referee.symbolic.logic import (
     atoms,
     is_pointwise,
     judge,
+    map_leaves,
     negate,
     symbols_of,
     terms_of,
 )
 from referee.symbolic.terms import Arbitrary, contains, size
 from referee.theorems.proving import boxes, line, monotony, polynomial, splitting, substituting
-from referee.theorems.proving.problems import Method, Problem, having, is_algebraic, normalise
+from referee.theorems.proving.problems import Method, Problem, Satisfiable, having, is_algebraic, normalise
 from referee.theorems.verdicts import Step
 from referee.theorems.wording import step
 
@@ -86,21 +86,32 @@ class Exhausted(Exception):
 @lru_cache(maxsize=1024)
 def _probes(given: Statement, symbols: tuple[Symbol, ...]) -> list[list[arb]]:
     """Return balls around points that seem to meet the hypotheses, and meet their equations exactly."""
-    found = []
+    found: list[dict[Symbol, arb] | None] = []
     with balls.precision(_PROBE_BITS):
         for chart, cloud in sample_charts(given, symbols, 40, np.random.default_rng(0), span=2, tries=1):
             rows = np.array([cloud[x] for x in symbols]).T[: 8 if chart.implicit else None].tolist()
             found += [chart.enclose(dict(zip(symbols, row, strict=True))) for row in rows]
-    return [[point[x] for x in symbols] for point in found if point]
+        points = [[point[x] for x in symbols] for point in found if point]
+        # Balls cannot show that an equation holds, but must show the rest.
+        rest = map_leaves(given, lambda leaf: TRUE if is_equation(leaf) else leaf)
+        truths = zip(points, _truths(given, symbols, points), _truths(rest, symbols, points), strict=True)
+        return [point for point, whole, part in truths if whole is not Truth.FALSE and part is Truth.TRUE]
 
 
-def _truth(claim: Statement, signs: Mapping[Atom, Signs]) -> Truth:
-    return judge(claim, lambda atom: atom.relation.given(signs[atom]))
+def _truths(statement: Statement, symbols: tuple[Symbol, ...], points: list[list[arb]]) -> Iterator[Truth]:
+    found = atoms(statement)
+    evaluate = Evaluator(compile_terms(tuple(atom.difference for atom in found), symbols), balls.BALLS)
+    for point in points:
+        truths = {
+            a: a.relation.given(balls.signs(gap)) for a, gap in zip(found, evaluate(point), strict=True)
+        }
+        yield judge(statement, truths.__getitem__)
 
 
 class Prover:
     """Proves pointwise statements. None means that no proof was found, and never that a claim is false.
 
+    >>> from referee.symbolic.logic import compare
     >>> from referee.symbolic.terms import Log
     >>> x = Symbol("x")
     >>> Prover().prove(compare(x, ">"), compare(Log(x), "<=", x - 1)) is not None
@@ -185,6 +196,8 @@ class Prover:
                         return proof
                 except (OutOfReach, OverflowError):
                     continue
+        except Satisfiable:
+            return None
         except Exhausted:
             del self._failed[key]
             raise
@@ -219,15 +232,8 @@ class Prover:
             return True
         self.left -= 10 if given in self._sampled else 10 + min(200, sum(map(size, terms_of(given))) // 20)
         self._sampled.add(given)
-        symbols, found = symbols_of(given, claim), atoms(claim)
+        symbols = symbols_of(given, claim)
         if not symbols:
             return True
         with balls.precision(_PROBE_BITS):
-            evaluate = Evaluator(
-                compile_terms(tuple(atom.difference for atom in found), symbols), balls.BALLS
-            )
-            each = (
-                dict(zip(found, map(balls.signs, evaluate(point)), strict=True))
-                for point in _probes(given, symbols)
-            )
-            return all(_truth(claim, signs) is not Truth.FALSE for signs in each)
+            return Truth.FALSE not in _truths(claim, symbols, _probes(given, symbols))

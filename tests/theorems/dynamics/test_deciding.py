@@ -26,6 +26,7 @@ CERTIFIED = {
     "limit-out-of-reach": "claimed limit is no equilibrium",
     "enrichment": "unstable claimed limit",
     "delayed-ricker-past-the-torus": "unstable claimed limit",
+    "delayed-ricker-past-the-torus-in-one-state": "unstable claimed limit",
     "fading-trap": "trapping region",
     "linear-growth": "trapping region",
     "late-overshoot": "finite orbit",
