@@ -5,11 +5,13 @@ from __future__ import annotations
 import json
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from pathlib import Path
 
 from referee.running.jobs import BUG
 from referee.running.runner import run
 from referee.running.tasks import Task
 from referee.running.workers import Crew
+from referee.saving import load_results
 from referee.summary import progress
 from referee.terminal import one_line
 from referee.theorems.auditing import Audit, Target, mutants
@@ -19,15 +21,25 @@ from referee.theorems.verdicts import Verdict
 
 def _run(tasks: Sequence[Task], workers: Crew | str) -> list[Result]:
     with progress(len(tasks)) as advance:
-        return run(tasks, workers, advance)
+        return run(tasks, workers, advance) if tasks else []
+
+
+def passing(tasks: Sequence[Task], workers: Crew | str, reports: Path | None) -> list[Task]:
+    """Return the tasks whose claims pass. Those that a report on the same claims file covers are not run."""
+    verdicts: dict[tuple[str, str], Verdict] = {}
+    for paper in {task.paper.id: task.paper for task in tasks}.values():
+        for saved in load_results(reports / f"{paper.id}.json") if reports else ():
+            if saved.paper.source == paper.source:
+                verdicts |= {(paper.id, result.id): result.verdict for result in saved.results}
+    expected = [task for task in tasks if not task.claim.erratum]
+    unknown = [task for task in expected if (task.paper.id, task.claim.id) not in verdicts]
+    for task, result in zip(unknown, _run(unknown, workers), strict=True):
+        verdicts[task.paper.id, task.claim.id] = result.verdict
+    return [task for task in expected if verdicts[task.paper.id, task.claim.id].passes]
 
 
 def audit_tasks(tasks: Sequence[Task], workers: Crew | str, count: int, *, hypotheses: bool) -> list[Audit]:
-    """Check the claims, and then the mutants of those that pass."""
-    expected = [task for task in tasks if not task.claim.erratum]
-    passing = [
-        task for task, result in zip(expected, _run(expected, workers), strict=True) if result.verdict.passes
-    ]
+    """Check the mutants of each task's claim."""
     planned = [
         (
             task,
@@ -37,7 +49,7 @@ def audit_tasks(tasks: Sequence[Task], workers: Crew | str, count: int, *, hypot
                 if hypotheses or m.target is Target.CONCLUSION
             ],
         )
-        for task in passing
+        for task in tasks
     ]
     results = iter(
         _run([replace(task, claim=m.variation.claim) for task, own in planned for m in own], workers)

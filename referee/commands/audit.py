@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Annotated
 
 from typer import Exit, Option
@@ -12,12 +13,16 @@ from referee.running.workers import Crew
 
 Mutants = Annotated[int, Option(min=1, metavar="N", help="Mutants of each conclusion.")]
 Hypotheses = Annotated[bool, Option(help="Also drop and loosen each hypothesis.")]
+Reports = Annotated[
+    Path | None, Option(metavar="DIR", help="Take the claims' own verdicts from these reports.")
+]
 
 
 def audit(
     names: PaperArguments = None,
     mutants: Mutants = 5,
     hypotheses: Hypotheses = True,
+    reports: Reports = None,
     as_json: AsJson = False,
     only: Only = None,
     seed: Seed = defaults.SEED,
@@ -31,13 +36,15 @@ def audit(
     The exit status is 1 if there is a claim none of whose mutants fails.
     """
     with Crew(jobs) as crew:
-        from referee.auditing import as_lines, audit_tasks, to_json
+        from referee.auditing import as_lines, audit_tasks, passing, to_json
         from referee.running.runner import plan
         from referee.theorems import library
         from referee.theorems.verdicts import Settings
 
         papers = [library.find(name, only) for name in dict.fromkeys(names or library.bundled())]
         tasks = plan(papers, only, Settings(seed, effort), budget)
-        audits = audit_tasks(tasks, scheduler or crew, mutants, hypotheses=hypotheses)
+        audits = audit_tasks(
+            passing(tasks, scheduler or crew, reports), scheduler or crew, mutants, hypotheses=hypotheses
+        )
     print(to_json(audits) if as_json else "\n".join(as_lines(audits)))
     raise Exit(int(any(found.all_survive for found in audits)))
