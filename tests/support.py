@@ -45,7 +45,7 @@ def seeded(examples):
     )
 
 
-def _operations(parts):
+def operations(parts):
     heads = st.sampled_from([terms.Exp, terms.Log, terms.Sin, terms.Cos, terms.Atan, terms.Abs])
     return st.one_of(
         st.builds(lambda head, a: head(a), heads, parts),
@@ -60,4 +60,4 @@ def _operations(parts):
 
 
 NUMBERS = st.builds(Rational, st.integers(-6, 6), st.sampled_from([1, 1, 2, 3]))
-TERMS = st.recursive(st.sampled_from([x, y, x]) | NUMBERS, _operations, max_leaves=6).filter(terms.symbols_in)
+TERMS = st.recursive(st.sampled_from([x, y, x]) | NUMBERS, operations, max_leaves=6).filter(terms.symbols_in)

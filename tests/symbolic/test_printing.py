@@ -7,6 +7,7 @@ from referee.symbolic import terms
 from referee.symbolic.goals import read_value
 from referee.symbolic.language.vocabulary import Bounds, Declaration, Signature, Vocabulary
 from referee.symbolic.printing import latex, text
+from tests.support import operations
 
 NAMES = ("x", "E", "lambda", "σ_2")
 DECLARED = [Signature.read(name) for name in (*NAMES, "h(x)")]
@@ -15,18 +16,7 @@ x = Symbol("x")
 
 
 def _operations(parts):
-    heads = st.sampled_from([terms.Exp, terms.Log, terms.Sin, terms.Cos, terms.Atan, terms.Abs])
-    return st.one_of(
-        st.builds(lambda head, a: head(a), heads, parts),
-        st.builds(lambda a, b: a + b, parts, parts),
-        st.builds(lambda a, b: a - b, parts, parts),
-        st.builds(lambda a, b: a * b, parts, parts),
-        st.builds(terms.integer_power, parts, st.integers(-3, 3)),
-        st.builds(terms.Root, parts, st.integers(2, 4)),
-        st.builds(terms.Power, parts, parts.filter(lambda part: not part.is_Rational)),
-        st.builds(terms.Max, parts, parts),
-        st.builds(terms.If, parts, parts, parts),
-    )
+    return operations(parts) | st.builds(terms.Power, parts, parts.filter(lambda part: not part.is_Rational))
 
 
 NUMBERS = st.builds(Rational, st.integers(-9, 9), st.sampled_from([1, 2, 7, 2000]))
