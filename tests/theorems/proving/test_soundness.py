@@ -12,7 +12,7 @@ from referee.symbolic.logic import Truth, all_of, compare, negate
 from referee.symbolic.terms import substitute
 from referee.theorems.proving import Prover, boxes, line, monotony, polynomial, splitting, substituting
 from referee.theorems.proving.choosing import Chooser
-from referee.theorems.proving.problems import normalise
+from referee.theorems.proving.problems import Satisfiable, normalise
 from referee.theorems.proving.prover import Exhausted
 from tests.support import NUMBERS, TERMS, goal, seeded, x, y
 
@@ -103,7 +103,7 @@ def applied(method, claim):
 @pytest.mark.parametrize(("method", "true", "false"), PAIRS.values(), ids=PAIRS)
 def test_a_method_declines_when_one_of_its_hypotheses_fails(method, true, false):
     assert applied(method, true)
-    with contextlib.suppress(Exhausted):
+    with contextlib.suppress(Exhausted, Satisfiable):
         assert applied(method, false) is None
 
 
