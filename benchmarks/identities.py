@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import multiprocessing
+import signal
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -17,6 +18,7 @@ from referee.symbolic.logic import Atom, Relation, all_of, atoms, conjuncts, is_
 from referee.theorems import library
 from referee.theorems.proving import Prover
 
+_PATIENCE_SECONDS = 2
 _NATIVE: dict[type, Callable[..., Expr]] = {
     terms.Exp: sympy.exp,
     terms.Log: sympy.log,
@@ -58,6 +60,22 @@ def _native(term: Expr, goal: Goal) -> Expr:
     return _NATIVE.get(type(term), term.func)(*arguments) if arguments else term
 
 
+def _simplifies(gaps: list[Expr]) -> bool:
+    """Stop `simplify` after a while, since it can hang. That only makes the ratio smaller."""
+
+    def stop(*_: object) -> None:
+        raise TimeoutError
+
+    signal.signal(signal.SIGVTALRM, stop)
+    signal.setitimer(signal.ITIMER_VIRTUAL, _PATIENCE_SECONDS)
+    try:
+        return all(sympy.simplify(gap) == 0 for gap in gaps)
+    except TimeoutError:
+        return False
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+
+
 def _run(ours: bool) -> tuple[float, int, int]:
     """Return the CPU seconds, the identities decided and their number, in a process with empty caches."""
     goals = list(_identities())
@@ -66,7 +84,7 @@ def _run(ours: bool) -> tuple[float, int, int]:
     if ours:
         decided = sum(bool(Prover().impossible(all_of(g.admissible, negate(g.conclusion)))) for g in goals)
     else:
-        decided = sum(all(sympy.simplify(gap) == 0 for gap in own) for own in gaps)
+        decided = sum(map(_simplifies, gaps))
     return time.process_time() - start, decided, len(goals)
 
 

@@ -15,7 +15,7 @@ def measure() -> Iterator[str]:
     for name in library.bundled():
         paper = library.find(name, ())
         failures = tuple(claim for claim in paper.claims if claim.erratum and claim.model is None)
-        for result in referee.check(replace(paper, claims=failures)).results if failures else ():
+        for result in referee.check(replace(paper, claims=failures), budget=15).results if failures else ():
             mended += bool(result.mends)
             missed += [] if result.mends else [result.id]
     yield f"failures mended: {mended} of {mended + len(missed)} (target half; not {', '.join(missed)})"
