@@ -90,7 +90,7 @@ def evaluate(terms: Sequence[Expr], values: Mapping[Symbol, arb]) -> list[arb]:
 
 
 def enclose(constant: Expr) -> arb:
-    return evaluate([constant], {})[0]
+    return arb(fmpq(constant.p, constant.q)) if constant.is_Rational else evaluate([constant], {})[0]
 
 
 def signs(ball: arb) -> Signs:
@@ -105,4 +105,4 @@ def exact(point: arb) -> Rational:
     mantissa, exponent = point.mid().man_exp()
     if abs(exponent) > 100_000:
         raise OverflowError("a number is too large or too small to write out")
-    return Rational(int(mantissa)) * Rational(2) ** int(exponent)
+    return Rational(int(mantissa) << max(int(exponent), 0), 1 << max(-int(exponent), 0))

@@ -14,7 +14,7 @@ from referee.numeric import balls, intervals
 from referee.symbolic import printing
 from referee.symbolic.algebra import factors, learn, simplify
 from referee.symbolic.errors import OutOfReach
-from referee.symbolic.logic import ANY_SIGN, Signs, Statement, Truth, atoms, judge
+from referee.symbolic.logic import ANY_SIGN, Atom, Signs, Statement, Truth, atoms, judge
 from referee.symbolic.signs import ZERO
 from referee.symbolic.terms import UNDEFINED, Head, ordered, rewriter, substitution, symbols_in
 
@@ -66,6 +66,8 @@ class Point:
 
     def signs(self, term: Expr) -> Signs:
         """Return the signs that a term may have here: one if it is decided, none if it is undefined."""
+        if term in self.equations:
+            return ZERO
         try:
             term = substitution(self.exact)(term)
             signs = self._enclosed_signs(term, _LADDER[:1])
@@ -132,16 +134,17 @@ def constant_signs(constant: Expr) -> Signs:
     return frozenset() if constant is UNDEFINED else ZERO if constant == 0 else Point({}).signs(constant)
 
 
-def truth_at(statement: Statement, point: Point) -> Truth:
-    """Judge a pointwise statement rigorously. An atom that is undefined at the point is not true there."""
-
+def _rough_signs(statement: Statement, point: Point) -> dict[Atom, Signs]:
     found = atoms(statement)
     try:
-        rough = dict(
-            zip(found, map(balls.signs, point.enclose([atom.difference for atom in found])), strict=True)
-        )
+        return dict(zip(found, map(balls.signs, point.enclose([a.difference for a in found])), strict=True))
     except OutOfReach:
-        rough = dict.fromkeys(found, ANY_SIGN)
+        return dict.fromkeys(found, ANY_SIGN)
+
+
+def truth_at(statement: Statement, point: Point) -> Truth:
+    """Judge a pointwise statement rigorously. An atom that is undefined at the point is not true there."""
+    rough = _rough_signs(statement, point)
     truth = judge(statement, lambda atom: atom.relation.given(rough[atom]))
     if truth is not Truth.UNKNOWN:
         return truth
@@ -150,4 +153,14 @@ def truth_at(statement: Statement, point: Point) -> Truth:
         lambda atom: atom.relation.given(
             rough[atom] if len(rough[atom]) == 1 else point.signs(atom.difference)
         ),
+    )
+
+
+def is_hopeless(statement: Statement, point: Point) -> bool:
+    """Say whether a statement needs a sign that the enclosures of a point are too wide to show."""
+    if not point.enclosed:
+        return False
+    rough = _rough_signs(statement, point)
+    return (
+        judge(statement, lambda a: a.relation.given(rough[a] if len(rough[a]) == 1 else ZERO)) is Truth.FALSE
     )

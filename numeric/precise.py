@@ -38,6 +38,9 @@ class Precise:
     def undefined(self) -> Real:
         return self.mp.nan
 
+    def add(self, a: Real, b: Real) -> Real:
+        return a + b
+
     def power(self, a: Real, n: int) -> Real:
         return self.mp.nan if n < 0 and a == 0 else a**n
 
@@ -69,12 +72,22 @@ class Precise:
     def choose(self, guard: Real, then: Real, otherwise: Real) -> Real:
         return then if guard > 0 else otherwise if guard <= 0 else self.mp.nan
 
-    add, multiply, abs = staticmethod(operator.add), staticmethod(operator.mul), staticmethod(operator.abs)
+    multiply, abs = staticmethod(operator.mul), staticmethod(operator.abs)
 
 
 @cache
 def arithmetic(digits: int) -> Precise:
     return Precise(digits)
+
+
+class _Wary(Precise):
+    """Leaves a rounding error where a sum cancels: (e^400 + 1) - e^400 is exactly 0 at many precisions."""
+
+    def add(self, a: Real, b: Real) -> Real:
+        return a + b or abs(a) * self.mp.eps
+
+
+_wary = cache(_Wary)
 
 
 def settled(terms: Sequence[Expr], values: Mapping[Symbol, Expr]) -> list[Real]:
@@ -89,20 +102,20 @@ def settled(terms: Sequence[Expr], values: Mapping[Symbol, Expr]) -> list[Real]:
     """
     program = compile_terms(tuple(map(substitution(values), terms)), ())
     results: list[Real] = [None] * len(terms)
-    before: list[Real] = program.run(arithmetic(_LADDER[0]), {})
     for lower, higher in itertools.pairwise(_LADDER):
         mp = arithmetic(higher).mp
+        before: list[Real] = program.run(_wary(lower), {})
         after: list[Real] = program.run(arithmetic(higher), {})
         for i, (old, new) in enumerate(zip(before, after, strict=True)):
             # Cancellation can give exactly zero at several precisions, so zero is believed only at the last.
             if results[i] is None and new != 0 and abs(new - old) <= abs(new) * mp.mpf(10) ** -DIGITS:
                 results[i] = new
             elif results[i] is None and higher == _LADDER[-1]:
-                vanishes = abs(new) <= max(abs(old), mp.mpf(10) ** -lower) * mp.mpf(10) ** -DIGITS
+                earlier = min(max(abs(old), mp.mpf(10) ** -lower), 1)
+                vanishes = abs(new) <= earlier * mp.mpf(10) ** -DIGITS
                 results[i] = mp.zero if vanishes else mp.nan
         if all(result is not None for result in results):
             break
-        before = after
     return results
 
 

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
-from typing import Generic, Protocol, TypeVar
+from functools import cached_property, lru_cache
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 import sympy
 from sympy import Add, Expr, Symbol
@@ -48,8 +48,7 @@ class Arithmetic(Protocol[T]):
     def choose(self, guard: T, then: T, otherwise: T) -> T: ...
 
 
-@dataclass(frozen=True)
-class Operation:
+class Operation(NamedTuple):
     """A method of `Arithmetic`, applied to earlier registers and then to literal arguments."""
 
     name: str
@@ -69,41 +68,72 @@ class Program:
         """Evaluate once. To evaluate many times, make an `Evaluator`."""
         return Evaluator(self, arithmetic)([values[x] for x in self.inputs])
 
+    @cached_property
+    def layout(self) -> _Layout:
+        return _Layout(self)
+
+
+_Step = tuple[str, int, int, int | None, int | None]
+"""The name of an operation, the place of its result, and those of its one to three arguments."""
+
+
+class _Layout:
+    """A place for each value of a program. A dead value's place is used again, which frees its memory."""
+
+    def __init__(self, program: Program) -> None:
+        first = len(program.inputs)
+        last_use = {r: n for n, operation in enumerate(program.operations) for r in operation.registers}
+        last_use.update(dict.fromkeys(program.outputs, -1))
+        self.initial: list[Fraction | int | None] = [None] * first
+        """What each place holds at first: a literal, or nothing."""
+        self.constant: list[tuple[str, int, list[int]]] = []
+        self.varying: list[_Step] = []
+        place, varying, free = list(range(first)), set(range(first)), list[int]()
+
+        def new(literal: Fraction | int | None = None) -> int:
+            self.initial.append(literal)
+            return len(self.initial) - 1
+
+        for n, (name, registers, literals) in enumerate(program.operations):
+            sources = [*(place[r] for r in registers), *map(new, literals)]
+            if varying.isdisjoint(registers):
+                place.append(new())
+                self.constant.append((name, place[-1], sources))
+                continue
+            free += [place[r] for r in sorted(set(registers)) if last_use[r] == n and r in varying]
+            place.append(free.pop() if free else new())
+            varying.add(first + n)
+            b, c, *_ = *sources[1:], None, None
+            self.varying.append((name, place[-1], sources[0], b, c))
+        self.outputs = [place[r] for r in program.outputs]
+
 
 class Evaluator(Generic[T]):
     """A program in one arithmetic. Its constant parts are computed once, at the precision then in force."""
 
     def __init__(self, program: Program, arithmetic: Arithmetic[T]) -> None:
-        self.program = program
-        self._registers = [arithmetic.undefined()] * (len(program.inputs) + len(program.operations))
-        self._steps: list[tuple[int, Callable[..., T], tuple[int, ...], tuple[Fraction | int, ...]]] = []
-        constant: set[int] = set()
-        for target, operation in enumerate(program.operations, len(program.inputs)):
-            method = getattr(arithmetic, operation.name)
-            if constant.issuperset(operation.registers):
-                constant.add(target)
-                self._registers[target] = method(
-                    *(self._registers[i] for i in operation.registers), *operation.literals
-                )
-            else:
-                self._steps.append((target, method, operation.registers, operation.literals))
+        self.program, layout = program, program.layout
+        self._initial: list[Any] = layout.initial.copy()
+        for name, target, sources in layout.constant:
+            self._initial[target] = getattr(arithmetic, name)(*(self._initial[i] for i in sources))
+        self._steps = [
+            (getattr(arithmetic, name), target, a, b, c) for name, target, a, b, c in layout.varying
+        ]
+        self._outputs = layout.outputs
 
     def __call__(self, values: Sequence[T]) -> list[T]:
-        r = self._registers.copy()
+        r = self._initial.copy()
         r[: len(values)] = values
-        for target, method, sources, literals in self._steps:
-            if len(sources) == 2:
-                r[target] = method(r[sources[0]], r[sources[1]])
-            elif len(sources) == 1:
-                r[target] = method(r[sources[0]], *literals)
-            else:
-                r[target] = method(*(r[i] for i in sources))
-        return [r[i] for i in self.program.outputs]
+        for method, target, a, b, c in self._steps:
+            r[target] = (
+                method(r[a]) if b is None else method(r[a], r[b]) if c is None else method(r[a], r[b], r[c])
+            )
+        return [r[i] for i in self._outputs]
 
 
 def _with_one_exponential(product: Expr) -> list[Expr]:
     """Return a product's factors with the exponentials joined, since apart they may overflow."""
-    powers = {part: part.args if part.is_Pow else (part, 1) for part in product.args}
+    powers = {part: part.args if part.is_Pow else (part, 1) for part in product.args if not part.is_Atom}
     joined = {part: base.args[0] * k for part, (base, k) in powers.items() if isinstance(base, Exp)}
     if len(joined) < 2:
         return list(product.args)
@@ -115,16 +145,13 @@ def compile_terms(terms: tuple[Expr, ...], inputs: tuple[Symbol, ...] | None = N
     """Compile terms together, sharing their common parts. The inputs default to their symbols, by name."""
     if inputs is None:
         inputs = ordered(frozenset().union(*map(symbols_in, terms)))
-    registers: dict[Expr | Operation, int] = {x: i for i, x in enumerate(inputs)}
-    operations: list[Operation] = []
+    registers: dict[Expr, int] = {x: i for i, x in enumerate(inputs)}
+    emitted: dict[Operation, int] = {}
     first = len(inputs)
 
     def emit(name: str, *sources: int, literal: Fraction | int | None = None) -> int:
         operation = Operation(name, sources, () if literal is None else (literal,))
-        if operation not in registers:
-            registers[operation] = first + len(operations)
-            operations.append(operation)
-        return registers[operation]
+        return emitted.setdefault(operation, first + len(emitted))
 
     def translate(term: Expr) -> int:
         if term.is_Rational:
@@ -145,9 +172,9 @@ def compile_terms(terms: tuple[Expr, ...], inputs: tuple[Symbol, ...] | None = N
         return emit(term.name, *map(place, term.args))
 
     def place(term: Expr) -> int:
-        if term not in registers:
-            registers[term] = translate(term)
-        return registers[term]
+        if (register := registers.get(term)) is None:
+            register = registers[term] = translate(term)
+        return register
 
     outputs = tuple(map(place, terms))
-    return Program(inputs, tuple(operations), outputs)
+    return Program(inputs, tuple(emitted), outputs)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,7 +34,7 @@ class Range:
 
     @property
     def signs(self) -> Signs:
-        level = bool(self.contains(np.zeros(1))[0])
+        level = bool(self.contains(np.zeros(())))
         return frozenset(sign for sign, has in ((-1, self.lower < 0), (0, level), (1, self.upper > 0)) if has)
 
     def contains(self, values: Array) -> NDArray[np.bool_]:
@@ -60,10 +61,13 @@ class Range:
         return self.snap(values)
 
 
+@lru_cache(maxsize=1 << 14)
 def constant_bound(statement: Statement) -> tuple[Symbol, Relation, Expr] | None:
     """Read a statement as `symbol relation constant`, if it is linear in one symbol."""
     if not isinstance(statement, Atom) or size(statement.difference) > 200:
         return None
+    if statement.left.is_Symbol and statement.right.is_Rational:
+        return statement.left, statement.relation, statement.right
     gap = statement.difference
     if len(symbols_in(gap)) != 1:
         return None
@@ -78,6 +82,11 @@ def constant_bound(statement: Statement) -> tuple[Symbol, Relation, Expr] | None
     )
 
 
+@lru_cache(maxsize=1024)
+def _as_float(constant: Expr) -> float:
+    return float(floats.evaluate([constant], {})[0])
+
+
 def ranges_of(statement: Statement, symbols: Sequence[Symbol]) -> tuple[dict[Symbol, Range], list[Statement]]:
     """Return the ranges that a statement's plain bounds give, and its other conditions."""
     ranges = {x: Range(integer=bool(x.is_integer)) for x in symbols}
@@ -88,7 +97,7 @@ def ranges_of(statement: Statement, symbols: Sequence[Symbol]) -> tuple[dict[Sym
             others.append(part)
             continue
         x, relation, constant = bound
-        end, closed, old = float(floats.evaluate([constant], {})[0]), 0 in relation.signs, ranges[x]
+        end, closed, old = _as_float(constant), 0 in relation.signs, ranges[x]
         if -1 not in relation.signs and (end, not closed) > (old.lower, not old.has_lower):
             ranges[x] = replace(old, lower=end, has_lower=closed)
         if 1 not in relation.signs and (end, closed) < (old.upper, old.has_upper):

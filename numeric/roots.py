@@ -2,30 +2,44 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
 
 from flint import arb, arb_mat, ctx
-from sympy import Expr, Symbol
+from sympy import Expr, S, Symbol
 
 from referee.numeric import balls
-from referee.numeric.programs import Evaluator, compile_terms
+from referee.numeric.programs import Evaluator, Program, compile_terms
 from referee.symbolic.terms import Branching, derivative, substitution, subterms, symbols_in
 
 BITS = 256
 
 
+@lru_cache(maxsize=256)
+def _programs(
+    equations: tuple[Expr, ...], unknowns: tuple[Symbol, ...], fixed: tuple[Symbol, ...]
+) -> list[Program]:
+    """Compile the equations, their slopes, and the guards of the branches that the unknowns can switch."""
+    slopes = tuple(derivative(term, x) for term in equations for x in unknowns)
+    guards = (part.branches()[0] for part in subterms(*equations) if isinstance(part, Branching))
+    moving = tuple(guard for guard in guards if not symbols_in(guard).isdisjoint(unknowns))
+    return [compile_terms(terms, (*unknowns, *fixed)) for terms in (equations, slopes, moving)]
+
+
 class System:
     """Equations `term = 0` in as many unknowns, evaluated in balls at the working precision."""
 
-    def __init__(self, equations: Sequence[Expr], unknowns: Sequence[Symbol]) -> None:
-        self.order, inputs = len(unknowns), tuple(unknowns)
-        slopes = tuple(derivative(term, x) for term in equations for x in unknowns)
-        guards = [p.branches()[0] for p in subterms(*equations) if isinstance(p, Branching) and symbols_in(p)]
-        self._values = Evaluator(compile_terms(tuple(equations), inputs), balls.BALLS)
-        self._slopes = Evaluator(compile_terms(slopes, inputs), balls.BALLS)
-        self._guards = Evaluator(
-            compile_terms(tuple(g for g in guards if symbols_in(g)), inputs), balls.BALLS
-        )
+    def __init__(
+        self, equations: Sequence[Expr], unknowns: Sequence[Symbol], fixed: Mapping[Symbol, arb] | None = None
+    ) -> None:
+        self.order, constants = len(unknowns), list((fixed or {}).values())
+
+        def in_the_unknowns(program: Program) -> Callable[[Sequence[arb]], list[arb]]:
+            evaluate = Evaluator(program, balls.BALLS)
+            return lambda x: evaluate([*x, *constants])
+
+        programs = _programs(tuple(equations), tuple(unknowns), tuple(fixed or ()))
+        self._values, self._slopes, self._guards = map(in_the_unknowns, programs)
 
     def residual(self, x: Sequence[arb]) -> arb_mat:
         return arb_mat(self.order, 1, self._values(x))
@@ -72,6 +86,11 @@ def _tolerance(value: arb, share: float) -> arb:
     return (abs(value) + arb(2) ** -(ctx.prec // 8)) * arb(2) ** -int(ctx.prec * share)
 
 
+@lru_cache(maxsize=256)
+def _at_zero(terms: tuple[Expr, ...], symbols: tuple[Symbol, ...]) -> tuple[Expr, ...]:
+    return tuple(map(substitution(dict.fromkeys(symbols, S.Zero)), terms)) if symbols else terms
+
+
 def certify_root(
     equations: Sequence[Expr],
     unknowns: Sequence[Symbol],
@@ -89,7 +108,10 @@ def certify_root(
     if len(equations) != len(unknowns):
         return None
     with balls.precision(max(BITS, ctx.prec)):
-        system = System(list(map(substitution(fixed or {}), equations)), unknowns)
+        # A zero is put in as it is, since it may remove a part that has no slope.
+        zeros = tuple(x for x, value in (fixed or {}).items() if value is S.Zero)
+        others = {x: balls.enclose(value) for x, value in (fixed or {}).items() if value is not S.Zero}
+        system = System(_at_zero(tuple(equations), zeros), unknowns, others)
         centre = system.newton([arb(value) for value in guess])
         if centre is None:
             return None

@@ -5,9 +5,9 @@ from __future__ import annotations
 import itertools
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache, reduce
 
 import numpy as np
 from flint import arb
@@ -42,7 +42,10 @@ Mask = NDArray[np.bool_]
 
 _MOST_CHARTS = 8
 _ROUNDS = 4
-_COMPARISONS = {"<": np.less, "<=": np.less_equal, "!=": np.greater, ">=": np.greater_equal, ">": np.greater}
+_NEARER = np.array([0, 3, 6, 9, 12])
+_FEW_POINTS = 128
+"""With fewer, a call to NumPy costs more than its arithmetic."""
+_COMPARISONS = {"<": np.less, "<=": np.less_equal, ">=": np.greater_equal, ">": np.greater}
 
 
 @dataclass(frozen=True)
@@ -130,31 +133,43 @@ def zeros(term: Expr, x: Symbol) -> list[Expr]:
     return [-substitute(term, {x: S.Zero}) / slope] if linear else []
 
 
+def _atom_test(atom: Atom, left: int, right: int) -> Callable[[list[Array]], Mask]:
+    if atom.relation is Relation.EQUAL:
+        return lambda sides: np.abs(sides[left] - sides[right]) <= 1e-8 * (1 + np.abs(sides[left]))
+    if atom.relation is Relation.UNEQUAL:
+        return lambda sides: np.abs(sides[left] - sides[right]) > 0
+    compare = _COMPARISONS[atom.relation.value]
+    if 0 in atom.relation.signs and not (atom.left.is_Rational or atom.right.is_Rational):
+        # Two sides that have both overflowed are not known to be level.
+        return lambda sides: compare(sides[left] - sides[right], 0)
+    return lambda sides: compare(sides[left], sides[right])
+
+
+@lru_cache(maxsize=4096)
+def _test(statement: Statement) -> Callable[[Cloud], Mask]:
+    """Return `holds` for one statement, bare like `floats.evaluator`."""
+    places: dict[Expr, int] = {}
+
+    def test_of(part: Statement) -> Callable[[list[Array]], Mask]:
+        if isinstance(part, Atom):
+            return _atom_test(
+                part, *(places.setdefault(side, len(places)) for side in (part.left, part.right))
+            )
+        assert isinstance(part, And | Or)
+        tests, empty = list(map(test_of, part.parts)), np.array(isinstance(part, And))
+        join = np.logical_and if isinstance(part, And) else np.logical_or
+        return lambda sides: reduce(join, [test(sides) for test in tests] or [empty])
+
+    whole = test_of(statement)
+    sides = floats.evaluator(tuple(places))
+    return lambda cloud: whole(sides(cloud))
+
+
 def holds(statement: Statement, cloud: Cloud) -> Mask:
     """Say where a statement seems to hold, in floats. An equation gets some slack."""
-    found = atoms(statement)
-    sides = floats.evaluate([side for atom in found for side in (atom.left, atom.right)], cloud)
-    table: dict[Atom, Mask] = {}
     with np.errstate(all="ignore"):
-        for atom, left, right in zip(found, sides[::2], sides[1::2], strict=True):
-            gap = left - right
-            if atom.relation is Relation.EQUAL:
-                table[atom] = np.abs(gap) <= 1e-8 * (1 + np.abs(left))
-            else:
-                table[atom] = _COMPARISONS[atom.relation.value](
-                    np.abs(gap) if atom.relation is Relation.UNEQUAL else gap, 0
-                )
-
-    def combine(part: Statement) -> Mask:
-        if isinstance(part, Atom):
-            return table[part]
-        assert isinstance(part, And | Or)
-        result = np.full(count_of(cloud), isinstance(part, And))
-        for inner in map(combine, part.parts):
-            result = result & inner if isinstance(part, And) else result | inner
-        return result
-
-    return np.broadcast_to(combine(statement), count_of(cloud))
+        mask = _test(statement)(cloud)
+    return mask if mask.ndim else np.full(count_of(cloud), mask)
 
 
 def count_of(cloud: Cloud) -> int:
@@ -223,23 +238,31 @@ class _Sampler:
         choices = sorted(_preferred(term, self.conditions), key=lambda x: self.ranges[x].ends)
         # A few symbols share the work at random; among many, the freest do it.
         order = self.rng.permutation(len(choices))[:3] if len(choices) <= 8 else (0, 1 + turn)
-        pending = np.flatnonzero(which)
+        pending, earlier = np.flatnonzero(which), self.conditions[: self.conditions.index(condition)]
         for x in (choices[i] for i in order):
             # A move must not break the conditions that have been met before this one.
-            earlier = self.conditions[: self.conditions.index(condition)]
             wanted = all_of(*[other for other in earlier if x in symbols_of(other)][-3:], condition)
             part = {y: cloud[y][pending] for y in symbols_of(wanted)}
-            edge, done = self._edge(term, x, part), np.zeros(len(pending), bool)
-            depth = self.rng.uniform(-0.5, 1.5 * self.span, len(pending))
-            for extra, side in itertools.product((0, 3, 6, 9, 12), self.rng.permutation([1, -1])):
-                offset = 10.0 ** -np.minimum(depth + extra, 14) * np.where(edge == 0, 1, np.abs(edge))
-                value = self.ranges[x].snap(edge + side * offset)
-                good = ~done & self.ranges[x].contains(value) & holds(wanted, {**part, x: value})
-                cloud[x][pending[good]] = value[good]
-                done |= good
-                if done.all():
-                    return
-            pending = pending[~done]
+            moved = self._just_inside(wanted, x, part, self._edge(term, x, part))
+            done = ~np.isnan(moved)
+            cloud[x][pending[done]] = moved[done]
+            if not len(pending := pending[~done]):
+                return
+
+    def _just_inside(self, wanted: Statement, x: Symbol, cloud: Cloud, edge: Array) -> Array:
+        """Return values of x beside an edge at which a statement holds, or nan. Each try is nearer to it."""
+        limits, found = self.ranges[x], np.full(len(edge), np.nan)
+        depth, sides = self.rng.uniform(-0.5, 1.5 * self.span, len(edge)), self.rng.permutation([1, -1])
+        for extras in (_NEARER,) if len(edge) < _FEW_POINTS else (_NEARER[:1], _NEARER[1:]):
+            left = np.flatnonzero(np.isnan(found) & np.isfinite(edge))
+            if not len(left):
+                break
+            offsets = 10.0 ** -np.minimum(depth[left] + extras[:, None], 14)
+            offsets *= np.where(edge[left] == 0, 1, np.abs(edge[left]))
+            tries = limits.snap(edge[left] + (offsets[:, None] * sides[:, None]).reshape(-1, len(left)))
+            good = limits.contains(tries) & _test(wanted)(select(cloud, left) | {x: tries})
+            found[left] = _first_of(tries, good)
+        return found
 
     def _edge(self, term: Expr, x: Symbol, cloud: Cloud) -> Array:
         """Return a value of x for each point at which the term vanishes, or nan."""
@@ -251,19 +274,17 @@ class _Sampler:
                 values[np.argmax(usable + self.rng.random(values.shape), axis=0), np.arange(count)]
             )
 
-        def sign(values: Array) -> Array:
-            return np.sign(floats.evaluate([term], {**cloud, x: values})[0])
-
-        near, far, here = cloud[x].copy(), np.full(count, np.nan), sign(cloud[x])
-        for span in (1, 1, 2, 2, 3, 4, 6, 12):
-            probe = limits.place(self.rng.random(count), np.full(count, span), self.rng)
-            far = np.where(np.isnan(far) & (sign(probe) * here <= 0), probe, far)
-        for _ in range(60 if np.isfinite(far).any() else 0):
-            apart = (near * far > 0) & ((near > 4 * far) == (4 * near > far))
-            middle = np.where(apart, np.sign(near) * np.sqrt(np.abs(near * far)), (near + far) / 2)
-            same = sign(middle) == here
-            near, far = np.where(same, middle, near), np.where(same, far, middle)
-        return far
+        evaluate = floats.evaluator((term,))
+        spans = np.repeat([1, 1, 2, 2, 3, 4, 6, 12], count)
+        probes = limits.place(self.rng.random(len(spans)), spans, self.rng).reshape(-1, count)
+        signs = np.sign(evaluate(cloud | {x: np.vstack([cloud[x], probes])})[0])
+        edge = _first_of(probes, signs[1:] * signs[0] <= 0)
+        if len(crossed := np.flatnonzero(~np.isnan(edge))):
+            rest, here = select(cloud, crossed), signs[0, crossed]
+            edge[crossed] = _narrowed(
+                lambda values: np.sign(evaluate(rest | {x: values})[0]) == here, rest[x], edge[crossed]
+            )
+        return edge
 
     def _solve_implicit(self, cloud: Cloud) -> None:
         equations = self.chart.implicit
@@ -282,13 +303,30 @@ class _Sampler:
                 cloud[x] = np.clip(old - step, (old + 3 * limits.lower) / 4, (old + 3 * limits.upper) / 4)
 
 
-def _spread(dimensions: int, count: int, rng: np.random.Generator) -> Array:
-    """Return scrambled Sobol points, one row a coordinate. A few points are simply drawn at random."""
-    if count < 256 or not 0 < dimensions <= 64:
-        return rng.random((dimensions, count))
-    from scipy.stats import qmc
+def _first_of(rows: Array, good: Mask) -> Array:
+    """Return the first good value of each column, or nan."""
+    return np.where(good.any(axis=0), rows[good.argmax(axis=0), np.arange(rows.shape[1])], np.nan)
 
-    return np.asarray(qmc.Sobol(dimensions, rng=rng).random_base2(math.ceil(math.log2(count)))[:count].T)
+
+def _narrowed(like_near: Callable[[Array], Mask], near: Array, far: Array) -> Array:
+    """Close in on a change between two values. A few points are cut in many places at once."""
+    parts, columns = int(np.clip(4 * _FEW_POINTS // len(near), 2, 32)), np.arange(len(near))
+    shares = np.arange(1, parts)[:, None] / parts
+    for _ in range(math.ceil(60 / math.log2(parts))):
+        ratio = far / near
+        cuts = near + (far - near) * shares
+        if (apart := (ratio > 0) & (ratio < np.inf) & ((ratio > 4) | (ratio < 1 / 4))).any():
+            cuts = np.where(apart, near * ratio**shares, cuts)
+        passed = np.logical_and.accumulate(like_near(cuts), axis=0).sum(axis=0)
+        ends = np.vstack([near, cuts, far])
+        near, far = ends[passed, columns], ends[passed + 1, columns]
+    return far
+
+
+def _spread(dimensions: int, count: int, rng: np.random.Generator) -> Array:
+    """Return a Latin hypercube, one row a coordinate: each has a point in each of `count` equal parts."""
+    cells = rng.permuted(np.broadcast_to(np.arange(count), (dimensions, count)), axis=1)
+    return (cells + rng.random((dimensions, count))) / count
 
 
 def sample_charts(

@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Mapping, Sequence
-from fractions import Fraction
-from typing import Any
 
 import numpy as np
 from sympy import Expr, Symbol
@@ -57,27 +54,15 @@ def trace(
     return [list(column) for column in zip(*rows, strict=True)]
 
 
-class _Scalars(floats.Floats):
-    """Floats one at a time, for which Python's operators are many times quicker than NumPy's functions."""
-
-    add, multiply = staticmethod(operator.add), staticmethod(operator.mul)  # type: ignore[assignment]
-
-    def number(self, value: Fraction) -> Any:
-        return float(super().number(value))
-
-    def power(self, a: Array, n: int) -> Any:
-        return float(super().power(np.asarray(a), n))
-
-
 def _float_history(model: Model, run: Mapping[Symbol, Expr], times: Array) -> list[list[Real]]:
     """Step a map without compiling it, which for a large one would take longer than the steps."""
     program = compile_terms(model.rules, (model.time, *model.states, *model.parameters))
-    state: list[Any] = [*map(float, floats.evaluate([run[x] for x in model.states], {}))]
-    constants = [*map(float, floats.evaluate([run[x] for x in model.parameters], {}))]
+    state = [*np.array(floats.evaluate([run[x] for x in model.states], {}))]
+    constants = [*np.array(floats.evaluate([run[x] for x in model.parameters], {}))]
     kept, wanted = {}, set(times.tolist())
     with np.errstate(all="ignore"):
-        step: Evaluator[Any] = Evaluator(program, _Scalars())
-        for time in np.arange(times[-1] + 1).tolist():
+        step = Evaluator(program, floats.SCALARS)
+        for time in np.arange(times[-1] + 1.0):
             if time in wanted:
                 kept[time] = [*map(float, state)]
             state = step([time, *state, *constants])

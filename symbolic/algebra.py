@@ -16,6 +16,7 @@ from sympy import Add, Expr, Integer, Mul, Rational, S
 
 from referee.symbolic.errors import OutOfReach
 from referee.symbolic.logic import Signs
+from referee.symbolic.products import multiply, power_product
 from referee.symbolic.rings import Polynomial, Ring, leaves, rational
 from referee.symbolic.signs import NEGATIVE, NONNEGATIVE, NONPOSITIVE, NOTHING, POSITIVE, Known, evident
 from referee.symbolic.terms import (
@@ -45,7 +46,7 @@ class Factored:
 
     @property
     def term(self) -> Expr:
-        return Mul(self.number, *(base**k for base, k in self.powers))
+        return power_product([(self.number, 1), *self.powers])
 
 
 @lru_cache(maxsize=1 << 16)
@@ -192,15 +193,21 @@ def _factors(term: Expr, known: Known) -> Factored:
 def _with_fewer_exponentials(polynomial: Expr, known: Known) -> Factored:
     """Take one exponential out of a sum if the rest then needs fewer, as in exp(a)·(1 + exp(b - a))."""
     exponentials = [leaf for leaf in leaves(polynomial) if isinstance(leaf, Exp)]
-    groups: dict[Expr, Expr] = {}
+    alike: dict[tuple[int, ...], list[Expr]] = {}
     for monomial in Add.make_args(polynomial) if len(exponentials) > 1 and polynomial.is_Add else ():
-        counts = monomial.as_powers_dict()
-        exponent = Add(*(counts.get(leaf, 0) * leaf.args[0] for leaf in exponentials))
-        rest = monomial / Mul(*(leaf ** counts.get(leaf, 0) for leaf in exponentials))
-        groups[exponent] = groups.get(exponent, S.Zero) + rest
-    if 1 < len(groups) <= 8:
+        counts = tuple(_degree(monomial, leaf) for leaf in exponentials)
+        alike.setdefault(counts, []).append(monomial)
+    groups: dict[Expr, Expr] = {}
+    for counts, monomials in alike.items() if 1 < len(alike) <= 8 else ():
+        inverse = [(leaf, -k) for leaf, k in zip(exponentials, counts, strict=True)]
+        exponent = Add(*(-k * leaf.args[0] for leaf, k in inverse))
+        rests = (power_product([(monomial, 1), *inverse]) for monomial in monomials)
+        groups[exponent] = Add(groups.get(exponent, S.Zero), *rests)
+    if len(groups) > 1:
         first = min(groups, key=lambda exponent: (size(exponent), exponent.sort_key()))
-        shifted = Add(*(rest * Exp(simplify(exponent - first, known)) for exponent, rest in groups.items()))
+        shifted = Add(
+            *(multiply(rest, Exp(simplify(exponent - first, known))) for exponent, rest in groups.items())
+        )
         parts, scale = _quotient(shifted, known), Exp(first)
         fewer = parts and sum(isinstance(leaf, Exp) for leaf in parts[0].generators) < len(exponentials)
         if parts and fewer and not parts[1].is_zero() and (isinstance(scale, Exp) or scale == 1):
@@ -220,7 +227,8 @@ def expand(term: Expr, known: Known = NOTHING) -> Expr:
         return UNDEFINED
     ring, top, bottom = parts
     if len(bottom) == 1:
-        return Add(*(part / ring.term(bottom) for part in Add.make_args(ring.term(top))))
+        below = ring.term(bottom)
+        return Add(*(power_product([(part, 1), (below, -1)]) for part in Add.make_args(ring.term(top))))
     whole, remainder = divmod(top, bottom)
     return ring.term(whole) + ring.term(remainder) / ring.term(bottom)
 
@@ -231,12 +239,17 @@ def is_zero(term: Expr, known: Known = NOTHING) -> bool:
     return parts is not None and parts[1].is_zero()
 
 
+def _degree(monomial: Expr, generator: Expr) -> int:
+    powers = (part.args if part.is_Pow else (part, 1) for part in Mul.make_args(monomial))
+    return next((int(k) for base, k in powers if base == generator), 0)
+
+
 def coefficients(polynomial: Expr, generator: Expr) -> dict[int, Expr]:
     """Return the coefficient of each power of a generator, in one of the factors that `factors` returns."""
     groups: dict[int, list[Expr]] = {}
     for monomial in Add.make_args(polynomial):
-        k = int(monomial.as_powers_dict().get(generator, 0))
-        groups.setdefault(k, []).append(monomial / generator**k)
+        k = _degree(monomial, generator)
+        groups.setdefault(k, []).append(power_product([(monomial, 1), (generator, -k)]) if k else monomial)
     return {k: Add(*group) for k, group in sorted(groups.items())}
 
 

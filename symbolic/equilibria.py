@@ -174,7 +174,8 @@ def _eliminate(
     return []
 
 
-def _equilibria_on(model: Model, absent: Sequence[Symbol]) -> Iterator[State]:
+def equilibria_on(model: Model, absent: Sequence[Symbol]) -> Iterator[State]:
+    """Yield those of `equilibria` that are found on one face."""
     face = model.on_face(absent)
     with suppress(OutOfReach, OverflowError):
         for solution in _eliminate(balance(face), face.states, iter(range(_MOST_PIVOTS))):
@@ -191,4 +192,4 @@ def equilibria(model: Model) -> list[State]:
 
     Each solves the equations wherever it is defined. It may lie outside the domains, and there may be others.
     """
-    return list(dict.fromkeys(point for absent in faces(model) for point in _equilibria_on(model, absent)))
+    return list(dict.fromkeys(point for absent in faces(model) for point in equilibria_on(model, absent)))

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from enum import Enum
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from sympy import Expr, S, Symbol
 
@@ -74,25 +74,48 @@ class Relation(Enum):
         return Truth.TRUE if signs <= self.signs else Truth.UNKNOWN
 
 
+# A statement keeps its hash, which is asked for at every turn and would otherwise visit every part.
 @dataclass(frozen=True)
 class Atom:
     left: Expr
     relation: Relation
     right: Expr
 
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self.left, self.relation, self.right))
+
     @cached_property
     def difference(self) -> Expr:
-        return self.left - self.right
+        return self.left if self.right is S.Zero else self.left - self.right
 
 
-@dataclass(frozen=True)
-class And:
+@dataclass(frozen=True, eq=False)
+class _Junction:
     parts: tuple[Statement, ...]
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, type(self)) and self.parts == other.parts
 
-@dataclass(frozen=True)
-class Or:
-    parts: tuple[Statement, ...]
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash(self.parts)
+
+
+@dataclass(frozen=True, eq=False)
+class And(_Junction):
+    pass
+
+
+@dataclass(frozen=True, eq=False)
+class Or(_Junction):
+    pass
 
 
 @dataclass(frozen=True)
@@ -129,12 +152,14 @@ def compare(left: Expr | int, relation: Relation | str, right: Expr | int = 0) -
 
 
 def _join(kind: type[And] | type[Or], statements: Iterable[Statement]) -> Statement:
-    decisive = FALSE if kind is And else TRUE
     parts: dict[Statement, None] = {}
     for statement in statements:
-        if statement == decisive:
-            return decisive
-        parts.update(dict.fromkeys(statement.parts if isinstance(statement, kind) else [statement]))
+        if isinstance(statement, kind):
+            parts.update(dict.fromkeys(statement.parts))
+        elif isinstance(statement, _Junction) and not statement.parts:
+            return statement
+        else:
+            parts[statement] = None
     return next(iter(parts)) if len(parts) == 1 else kind(tuple(parts))
 
 
@@ -166,11 +191,12 @@ def conjuncts(statement: Statement) -> tuple[Statement, ...]:
 
 
 def leaves(statement: Statement) -> Iterator[Atom | Form]:
-    if isinstance(statement, And | Or):
-        for part in statement.parts:
-            yield from leaves(part)
-    else:
-        yield statement
+    pending = [statement]
+    while pending:
+        if isinstance(part := pending.pop(), Atom | Form):
+            yield part
+        else:
+            pending += reversed(part.parts)
 
 
 def atoms(statement: Statement) -> list[Atom]:
@@ -186,9 +212,12 @@ def terms_of(statement: Statement) -> Iterator[Expr]:
             yield from (*leaf.terms, *terms_of(leaf.inner))
 
 
+@lru_cache(maxsize=1 << 14)
 def symbols_of(*statements: Statement) -> tuple[Symbol, ...]:
     """Return the free symbols, sorted by name."""
-    return ordered({s for statement in statements for term in terms_of(statement) for s in symbols_in(term)})
+    return ordered(
+        set().union(*(symbols_in(term) for statement in statements for term in terms_of(statement)))
+    )
 
 
 def is_pointwise(statement: Statement) -> bool:

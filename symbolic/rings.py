@@ -9,13 +9,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import cache, lru_cache
 
 import sympy
 from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx
 from sympy import Add, Expr, Mul, Rational, S
 
 from referee.symbolic.errors import OutOfReach
+from referee.symbolic.products import power_product
 from referee.symbolic.terms import UNDEFINED, Abs, Cos, Exp, Root, Sin, rebuild, size
 
 Polynomial = fmpq_mpoly
@@ -30,17 +31,19 @@ def leaves(*terms: Expr) -> list[Expr]:
 
     The radicand of a root counts too, since a power of the root is reduced to it.
     """
-    found: set[Expr] = set()
-    pending, seen = list(terms), set(terms)
-    while pending:
-        term = pending.pop()
-        arithmetic = term.is_Add or term.is_Mul or term.is_Pow or term.is_Rational
-        if not arithmetic:
-            found.add(term)
-        if arithmetic or isinstance(term, Root | Abs):
-            pending += [part for part in term.args if part not in seen]
-            seen.update(term.args)
-    return sorted(found, key=lambda leaf: (size(leaf), leaf.sort_key()))
+    return sorted(frozenset().union(*map(_leaves, terms)), key=_simplicity)
+
+
+@lru_cache(maxsize=1 << 16)
+def _leaves(term: Expr) -> frozenset[Expr]:
+    if term.is_Add or term.is_Mul or term.is_Pow or term.is_Rational:
+        return frozenset().union(*map(_leaves, term.args))
+    return frozenset([term]).union(*map(_leaves, term.args if isinstance(term, Root | Abs) else ()))
+
+
+@lru_cache(maxsize=1 << 14)
+def _simplicity(leaf: Expr) -> tuple[int, object]:
+    return size(leaf), leaf.sort_key()
 
 
 class Ring:
@@ -48,13 +51,12 @@ class Ring:
 
     def __init__(self, terms: Sequence[Expr]) -> None:
         found = leaves(*terms)
-        self._meaning = {**_exponentials(found), **_angles(found), **_roots(found)}
+        exponents = tuple(leaf.args[0] for leaf in found if isinstance(leaf, Exp))
+        self._meaning = {**_exponentials(exponents), **_angles(found), **_roots(found)}
         used = {leaf for old in found for leaf in leaves(self._meaning.get(old, old))}
         used |= {Sin(leaf.args[0]) for leaf in used if isinstance(leaf, Cos)}
         kept = (leaf for leaf in used if self._meaning.get(leaf, leaf) == leaf or leaf not in found)
-        self.generators = sorted(
-            {leaf for leaf in kept if not leaf.is_Rational}, key=lambda leaf: (size(leaf), leaf.sort_key())
-        )
+        self.generators = sorted({leaf for leaf in kept if not leaf.is_Rational}, key=_simplicity)
         self._context = fmpq_mpoly_ctx.get(("g", max(1, len(self.generators))), "lex")
         self._one = self._context.constant(1)
         self._done: dict[Expr, Quotient] = {
@@ -86,8 +88,10 @@ class Ring:
             raise OutOfReach("a polynomial has too many terms")
         return Add(
             *(
-                Mul(rational(c), *(g ** int(k) for g, k in zip(self.generators, powers, strict=False) if k))
-                for powers, c in polynomial.terms()
+                power_product(
+                    [(rational(c), 1), *((g, int(k)) for g, k in zip(self.generators, ks, strict=False) if k)]
+                )
+                for ks, c in polynomial.terms()
             )
         )
 
@@ -189,8 +193,8 @@ def _combinations(terms: Sequence[Expr], largest: int) -> Iterator[tuple[Expr, l
     yield from _combinations([term for term, ok in zip(terms, small, strict=True) if not ok], largest)
 
 
-def _exponentials(found: Sequence[Expr]) -> dict[Expr, Expr]:
-    exponents = [leaf.args[0] for leaf in found if isinstance(leaf, Exp)]
+@lru_cache(maxsize=4096)
+def _exponentials(exponents: tuple[Expr, ...]) -> dict[Expr, Expr]:
     # Expr.__new__ keeps a base from folding into something that the ring has not seen.
     return {
         Expr.__new__(Exp, exponent): Mul(*(Expr.__new__(Exp, base) ** k for base, k in parts))

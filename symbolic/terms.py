@@ -12,7 +12,9 @@ from functools import cache, lru_cache
 from typing import TYPE_CHECKING, ClassVar
 
 import sympy
-from sympy import Add, Expr, Mul, Pow, Rational, S, Symbol
+from sympy import Add, Expr, Pow, Rational, S, Symbol
+
+from referee.symbolic.products import multiply, power_product
 
 if TYPE_CHECKING:
     from referee.symbolic.domains import Domain
@@ -52,7 +54,7 @@ class Head(Expr):
         raise NotImplementedError
 
     def _eval_derivative(self, x: Symbol) -> Expr:
-        return self.slope() * derivative(self.args[0], x)
+        return multiply(self.slope(), derivative(self.args[0], x))
 
 
 class Exp(Head):
@@ -292,7 +294,7 @@ def integer_power(base: Expr, exponent: int) -> Expr:
         if abs(exponent) <= _LARGEST_FOLDED_POWER:
             raise OverflowError("an exact power is too large to write out")
         return Exp(exponent * Log(abs(coefficient))) * Pow(base / abs(coefficient), exponent)
-    return Pow(base, exponent)
+    return power_product([(base, exponent)])
 
 
 def rational_power(base: Expr, exponent: Rational) -> Expr:
@@ -304,7 +306,7 @@ def rebuild(term: Expr, arguments: Iterable[Expr]) -> Expr:
     if term.is_Pow:
         base, exponent = arguments
         return integer_power(base, int(exponent))
-    return term.func(*arguments)
+    return multiply(*arguments) if term.is_Mul else term.func(*arguments)
 
 
 def rewriter(
@@ -370,8 +372,13 @@ def ordered(symbols: Iterable[Symbol]) -> tuple[Symbol, ...]:
     return tuple(sorted(symbols, key=lambda symbol: str(symbol.name)))
 
 
+@lru_cache(maxsize=1 << 17)
+def _kinds_in(term: Expr) -> frozenset[type[Expr]]:
+    return frozenset([type(term)]).union(*map(_kinds_in, term.args))
+
+
 def contains(term: Expr, *heads: type[Expr]) -> bool:
-    return any(isinstance(part, heads) for part in subterms(term))
+    return any(issubclass(kind, heads) for kind in _kinds_in(term))
 
 
 @lru_cache(maxsize=1 << 16)
@@ -390,10 +397,11 @@ def derivative(term: Expr, x: Symbol) -> Expr:
         return S.One
     # Taking the outermost step here lets shared subterms be differentiated once; SymPy would walk the tree.
     if term.is_Add:
-        return Add(*(derivative(part, x) for part in term.args))
+        return Add(*(derivative(part, x) for part in term.args if x in symbols_in(part)))
     if term.is_Mul:
         parts = term.args
-        return Add(*(Mul(*parts[:i], derivative(part, x), *parts[i + 1 :]) for i, part in enumerate(parts)))
+        moving = (i for i, part in enumerate(parts) if x in symbols_in(part))
+        return Add(*(multiply(*parts[:i], derivative(parts[i], x), *parts[i + 1 :]) for i in moving))
     if term.is_Pow:
-        return term.exp * term.base ** (term.exp - 1) * derivative(term.base, x)
+        return power_product([(term.exp, 1), (term.base, int(term.exp) - 1), (derivative(term.base, x), 1)])
     return term._eval_derivative(x)

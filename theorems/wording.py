@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 from sympy import Expr
 
@@ -15,6 +16,7 @@ CANCELLATION = "exact algebra"
 _LARGEST_SHOWN = 150
 
 
+@lru_cache(maxsize=4096)
 def formula(value: Expr | Statement) -> Formula:
     """Return a value in print, or an ellipsis if it is too long for anyone to read."""
     terms = terms_of(value) if isinstance(value, Statement) else [value]

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
-from flint import arb, arb_series, ctx
+from flint import arb, arb_series
 
 from referee.numeric import balls
 from referee.numeric.balls import BALLS
+from referee.numeric.jets import JETS, to_order
 from referee.numeric.programs import Evaluator, compile_terms
 from referee.symbolic.logic import Truth, atoms, judge
 from referee.symbolic.models import Kind, Model
@@ -20,60 +21,6 @@ _MOST_HALVINGS = 30
 
 Enclosure = tuple[Fraction, list[arb]]
 """A time, and balls that hold the states then."""
-
-
-class _Series:
-    """Taylor series in the time. A value that is not analytic is a series of nan."""
-
-    def number(self, value: Fraction) -> arb_series:
-        return arb_series([BALLS.number(value)], prec=_ORDER + 1)
-
-    def pi(self) -> arb_series:
-        return arb_series([arb.pi()], prec=_ORDER + 1)
-
-    def undefined(self) -> arb_series:
-        return arb_series([arb.nan()] * (_ORDER + 1), prec=_ORDER + 1)
-
-    def add(self, a: arb_series, b: arb_series) -> arb_series:
-        return a + b
-
-    def multiply(self, a: arb_series, b: arb_series) -> arb_series:
-        return a * b
-
-    def power(self, a: arb_series, n: int) -> arb_series:
-        if n < 0:
-            return self.power(1 / a, -n) if a[0] > 0 or a[0] < 0 else self.undefined()
-        return a if n == 1 else self.power(a * a, n // 2) * (a if n % 2 else 1)
-
-    def root(self, a: arb_series, n: int) -> arb_series:
-        return self.exp(self.log(a) / n)
-
-    def _entire(self, function: Callable[[arb_series], arb_series], a: arb_series) -> arb_series:
-        return function(a) if a[0].is_finite() else self.undefined()
-
-    def exp(self, a: arb_series) -> arb_series:
-        return self._entire(arb_series.exp, a)
-
-    def sin(self, a: arb_series) -> arb_series:
-        return self._entire(arb_series.sin, a)
-
-    def cos(self, a: arb_series) -> arb_series:
-        return self._entire(arb_series.cos, a)
-
-    def atan(self, a: arb_series) -> arb_series:
-        return self._entire(arb_series.atan, a)
-
-    def log(self, a: arb_series) -> arb_series:
-        return a.log() if a[0] > 0 else self.undefined()
-
-    def abs(self, a: arb_series) -> arb_series:
-        return self.choose(a, a, -a)
-
-    def max(self, a: arb_series, b: arb_series) -> arb_series:
-        return self.choose(a - b, a, b)
-
-    def choose(self, guard: arb_series, then: arb_series, otherwise: arb_series) -> arb_series:
-        return then if guard[0] > 0 else otherwise if guard[0] < 0 else self.undefined()
 
 
 class _Stepper:
@@ -96,16 +43,13 @@ class _Stepper:
 
     def _coefficients(self, time: arb, states: Sequence[arb]) -> list[list[arb]]:
         """Return the Taylor coefficients of the solutions through these balls, by Picard's iteration."""
-        outer, ctx.cap = ctx.cap, _ORDER + 1
-        try:
-            slopes = Evaluator(self._rules, _Series())
+        with to_order(_ORDER):
+            slopes = Evaluator(self._rules, JETS)
             series = [arb_series([x], prec=1) for x in states]
             for known in range(1, _ORDER + 1):
                 rates = slopes([arb_series([time, 1], prec=known), *series])
                 series = [x + rate.integral() for x, rate in zip(states, rates, strict=True)]
             return [[x[k] for k in range(_ORDER + 1)] for x in series]
-        finally:
-            ctx.cap = outer
 
     def taylor_step(self, time: Fraction, states: list[arb]) -> Enclosure | None:
         """Take one step. A box that holds the series with its remainder over the box holds the solution."""

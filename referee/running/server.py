@@ -25,7 +25,7 @@ from referee.symbolic.limits import allow_large_terms
 
 T = TypeVar("T")
 MEMORY_BYTES = 4 << 30
-_ALWAYS_NEEDED = ("referee.theorems.deciding", "scipy.stats")
+_ALWAYS_NEEDED = ("referee.theorems.deciding",)
 
 
 def serve(descriptor: int) -> None:

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 
+import numpy as np
 from sympy import Add, Expr, S, Symbol
 
+from referee.numeric import floats
 from referee.symbolic.algebra import simplify
 from referee.symbolic.equilibria import is_identically_zero
 from referee.symbolic.errors import OutOfReach
 from referee.symbolic.logic import compare
-from referee.symbolic.terms import UNDEFINED, derivative
+from referee.symbolic.terms import UNDEFINED, derivative, ordered, symbols_in
 from referee.theorems.criteria.orbits import Orbits
 
 Weights = dict[Symbol, Expr]
@@ -28,8 +30,21 @@ def spread(states: Sequence[Symbol], ratio: Callable[[Symbol, Symbol], Expr | No
     return weights
 
 
+def _plainly_varies(top: Expr, bottom: Expr, moving: Collection[Symbol]) -> bool:
+    """Compare a ratio in floats at two states, which is far quicker than cancelling it."""
+    rng = np.random.default_rng(0)
+    symbols = ordered(symbols_in(top) | symbols_in(bottom))
+    cloud = {x: np.resize(rng.uniform(0.5, 1.5, 2 if x in moving else 1), 2) for x in symbols}
+    with np.errstate(all="ignore"), suppress(OutOfReach):
+        here, there = np.broadcast_to(np.divide(*floats.evaluate([top, bottom], cloud)), 2)
+        return bool(abs(here - there) > 1e-6 * abs(here))
+    return False
+
+
 def positive_ratio(orbits: Orbits, top: Expr, bottom: Expr) -> Expr | None:
     """Return top/bottom, if that is a positive constant."""
+    if _plainly_varies(top, bottom, orbits.moving):
+        return None
     with suppress(OutOfReach):
         ratio = UNDEFINED if is_identically_zero(bottom) else simplify(top / bottom)
         if ratio is not UNDEFINED and orbits.is_constant(ratio):

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import partial
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -96,13 +98,26 @@ def refute_directly(
     clouds = [starts.spread(question, 32, rng, hints)] * (hints != TRUE) + [some]
     return _first(
         lambda: _in_claimed_trap(question, rng),
-        lambda: [finite.search(question, rng)],
+        lambda: [finite.search(question, rng, thoroughly=False)],
         lambda: landmarks.search(question, clouds, _periods(question, 1, 2), rng),
         lambda: _along_curves(question, clouds),
-        lambda: [no_equilibrium.search(question, rng)],
-        lambda: [invariant.search(question, rng)],
-        lambda: [unstable_limit.search(question, rng)],
-    )
+    ) or _by_solving(question, (no_equilibrium, invariant, unstable_limit), rng, thoroughly=False)
+
+
+def _by_solving(
+    question: Question, kinds: Iterable[ModuleType], rng: np.random.Generator, *, thoroughly: bool
+) -> Finding | None:
+    def attempt(kind: ModuleType) -> Attempts:
+        return [kind.search(question, rng, thoroughly=thoroughly)]
+
+    return _first(*(partial(attempt, kind) for kind in kinds))
+
+
+def refute_on_thin_sets(question: Question, rng: np.random.Generator) -> Finding | None:
+    """Solve for the certificates that exist only at special values. This is slow where there are none."""
+    if question.chosen or len(question.model.states) > landmarks.MANY_STATES:
+        return None
+    return _by_solving(question, (finite, no_equilibrium, invariant, unstable_limit), rng, thoroughly=True)
 
 
 def refute_finitely(simulation: Simulation) -> Finding | None:

@@ -11,7 +11,8 @@ from sympy import Expr, S, Symbol
 from referee.numeric import balls, floats
 from referee.numeric.intervals import REALS
 from referee.numeric.paving import pave
-from referee.numeric.sampling import Chart, Cloud, count_of, holds
+from referee.numeric.programs import Evaluator, compile_terms
+from referee.numeric.sampling import Chart, Cloud, count_of
 from referee.symbolic import smt
 from referee.symbolic.errors import OutOfReach
 from referee.symbolic.logic import (
@@ -22,6 +23,7 @@ from referee.symbolic.logic import (
     Relation,
     Statement,
     all_of,
+    at,
     atoms,
     compare,
     symbols_of,
@@ -73,41 +75,44 @@ def edges(given: Statement, claim: Statement) -> Iterator[Statement]:
     yield from (all_of(a, b) for a, b in itertools.islice(itertools.combinations(ends + touching, 2), 6))
 
 
-def _float_margin(statement: Statement, sides: dict[Atom, tuple[float, float]]) -> float:
+def _float_margin(statement: Statement, sides: dict[Atom, tuple[np.float64, np.float64]]) -> float:
     if isinstance(statement, And | Or):
         values = [_float_margin(part, sides) for part in statement.parts]
         return min(values, default=1.0) if isinstance(statement, And) else max(values, default=-1.0)
     assert isinstance(statement, Atom)
     (left, right), allowed = sides[statement], statement.relation.signs
     gap = (left - right) / (1 + abs(left) + abs(right))
-    return max(gap * side for side in allowed - {0}) if allowed != {0} else 1.0
+    if gap != gap:
+        return -np.inf
+    return float(max(gap * side for side in allowed if side)) if allowed != {0} else 1.0
 
 
-def descend(given: Statement, claim: Statement, start: Lead) -> Cloud:
+def descend(claim: Statement, start: Lead) -> Cloud:
     """Return the point that a local minimisation of the claim's margin reaches."""
     from scipy.optimize import minimize
 
-    found, free = atoms(claim), start.free
-    scales = np.array([abs(start.values[x]) or 1 for x in free])
-
-    def place(vector: floats.Array) -> Cloud:
-        cloud = {x: np.array([value]) for x, value in start.values.items()}
-        cloud |= {x: np.array([value]) for x, value in zip(free, vector * scales, strict=True)}
-        for x, term in reversed(start.chart.solved):
-            (cloud[x],) = floats.evaluate([term], cloud)
-        return cloud
+    chart, free = start.chart, start.free
+    for x, term in chart.solved:
+        claim = at(claim, {x: term})
+    found = list(dict.fromkeys([*atoms(claim), *atoms(chart.rest)]))
+    program = compile_terms(tuple(side for atom in found for side in (atom.left, atom.right)), tuple(free))
+    first = np.array([start.values[x] for x in free])
+    scales = np.where(first == 0, 1, np.abs(first))
 
     def objective(vector: floats.Array) -> float:
-        cloud = place(vector)
-        values = [float(v[0]) for v in floats.evaluate([s for a in found for s in (a.left, a.right)], cloud)]
-        room = _float_margin(
-            claim, dict(zip(found, zip(values[::2], values[1::2], strict=True), strict=True))
-        )
-        return room if np.isfinite(room) and holds(given, cloud)[0] else 2.0
+        values = evaluate([*(vector * scales)])
+        sides = dict(zip(found, zip(values[::2], values[1::2], strict=True), strict=True))
+        room = _float_margin(claim, sides)
+        return room if np.isfinite(room) and _float_margin(chart.rest, sides) >= 0 else 2.0
 
     options = {"maxfev": 60 + 60 * len(free), "xatol": 1e-9, "fatol": 1e-18}
-    first = np.array([start.values[x] for x in free]) / scales
-    return place(minimize(objective, first, method="Nelder-Mead", options=options).x)
+    with np.errstate(all="ignore"):
+        evaluate = Evaluator(program, floats.SCALARS)
+        reached = minimize(objective, first / scales, method="Nelder-Mead", options=options).x * scales
+    cloud = {x: np.array([value]) for x, value in zip(free, reached, strict=True)}
+    for x, term in reversed(chart.solved):
+        (cloud[x],) = floats.evaluate([term], cloud)
+    return cloud
 
 
 def solver_points(statement: Statement, symbols: Sequence[Symbol]) -> Iterator[dict[Symbol, Expr]]:

@@ -65,7 +65,7 @@ class Search:
         starts = [
             s for _, s in self.survey.tightest[:2] if smooth and 0 < len(s.free) <= 8 and not s.chart.implicit
         ]
-        reached = (self._near(s.chart, places.descend(self.given, self.claim, s)) for s in starts)
+        reached = (self._near(s.chart, places.descend(self.claim, s)) for s in starts)
         return self._first(reached) or self._exact_points()
 
     def counterexample(self, hints: Mapping[Symbol, Expr] | None = None) -> Point | None:

@@ -9,7 +9,7 @@ from flint import arb
 from sympy import Expr, Rational, S, Symbol
 
 from referee.numeric import balls, precise
-from referee.numeric.points import Point, truth_at
+from referee.numeric.points import Point, is_hopeless, truth_at
 from referee.numeric.rationals import closed_forms, simple_rationals
 from referee.numeric.roots import certify_root
 from referee.numeric.sampling import Chart
@@ -76,8 +76,8 @@ def _complete(lead: Lead, given: Mapping[Symbol, Expr]) -> Point | None:
     """Solve the chart's equations for the symbols that have not been given values."""
     chart, exact = lead.chart, dict(given)
     unknowns = [x for x in chart.unknowns if x not in exact]
-    equations = tuple(substitute(term, exact) for term in chart.implicit)[: len(unknowns)]
-    roots = certify_root(equations, unknowns, [lead.values[x] for x in unknowns]) if unknowns else {}
+    equations = chart.implicit[: len(unknowns)]
+    roots = certify_root(equations, unknowns, [lead.values[x] for x in unknowns], exact) if unknowns else {}
     if roots is None:
         return None
     for x, term in reversed(chart.solved):
@@ -112,6 +112,8 @@ def _certified(statement: Statement, lead: Lead, given: Mapping[Symbol, Expr]) -
     except OverflowError:
         return None
     if point is None or any(x.is_integer and not point.exact.get(x, S.Half).is_Integer for x in lead.values):
+        return None
+    if is_hopeless(statement, point):
         return None
     exists = all_of(*(defined(value) for value in point.exact.values() if not value.is_Rational))
     # The last conjunct is the likeliest to fail, which spares the exact test of each equation.

@@ -18,7 +18,7 @@ from referee.numeric.floats import Array
 from referee.numeric.points import Point, truth_at
 from referee.numeric.rationals import simple_rationals
 from referee.symbolic import printing
-from referee.symbolic.equilibria import equilibria, unknown_points
+from referee.symbolic.equilibria import equilibria_on, face_of, unknown_points
 from referee.symbolic.errors import Inconsistency, OutOfReach
 from referee.symbolic.logic import Form, Truth, all_of, at, atoms
 from referee.symbolic.models import Kind, Model, State
@@ -37,8 +37,9 @@ _MOST_STATES_SHOWN = 8
 
 def _closed_forms(model: Model, point: Array) -> Iterator[State]:
     """Yield exact points that may be the equilibrium near this one."""
+    absent = face_of(model, [x for x, value in zip(model.states, point, strict=True) if value == 0])
     with suppress(OutOfReach):
-        for state in equilibria(model) if len(point) <= _MOST_STATES_SOLVED else ():
+        for state in equilibria_on(model, absent) if len(point) <= _MOST_STATES_SOLVED else ():
             if np.allclose(np.array(floats.evaluate(state, {})), point, rtol=1e-7, atol=0):
                 yield state
 

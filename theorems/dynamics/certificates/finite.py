@@ -157,11 +157,15 @@ def check(question: Question, values: Values, data: Mapping[str, Any]) -> Findin
     )
 
 
-def search(question: Question, rng: np.random.Generator) -> Finding | None:
+def search(question: Question, rng: np.random.Generator, *, thoroughly: bool) -> Finding | None:
     """Solve for a start at which the claim fails at once, or within the first steps."""
     wanted = (failure_given(question, _early(question.model, k)) for k in _early_steps(question.model))
     for condition in dict.fromkeys(wanted):
-        point = None if condition == FALSE else find_point(condition, question.symbols, rng)
+        point = (
+            None
+            if condition == FALSE
+            else find_point(condition, question.symbols, rng, thoroughly=thoroughly)
+        )
         if point is not None and not point.enclosed and (finding := check(question, dict(point.exact), {})):
             return finding
     return None

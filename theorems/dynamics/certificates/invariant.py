@@ -47,13 +47,15 @@ def from_cycle(question: Question, values: Values, cycle: Cycle) -> Finding | No
     return check(question, values, {"cycle": saved(cycle)})
 
 
-def search(question: Question, rng: np.random.Generator) -> Finding | None:
+def search(question: Question, rng: np.random.Generator, *, thoroughly: bool) -> Finding | None:
     """Solve for a refuting equilibrium, which finds those that exist only at special parameter values."""
     model = question.model
     if not model.autonomous or len(model.states) > _MOST_STATES:
         return None
     wanted = failure_given(question, cycle_fate(model, [model.states], starts_on_it=True))
-    point = find_point(all_of(wanted, is_equilibrium(model, model.states)), question.symbols, rng)
+    point = find_point(
+        all_of(wanted, is_equilibrium(model, model.states)), question.symbols, rng, thoroughly=thoroughly
+    )
     if point is None or not all(x in point.exact for x in question.parameters):
         return None
     values = point.approximate()

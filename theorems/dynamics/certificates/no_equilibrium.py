@@ -90,7 +90,11 @@ def check(question: Question, values: Values, data: Mapping[str, Any]) -> Findin
     return None
 
 
-def search(question: Question, rng: np.random.Generator) -> Finding | None:
+def search(question: Question, rng: np.random.Generator, *, thoroughly: bool) -> Finding | None:
     wanted = any_of(*(condition for _, condition in _moves(question).values()))
-    point = None if wanted == FALSE else find_point(all_of(question.allowed, wanted), question.symbols, rng)
+    point = (
+        None
+        if wanted == FALSE
+        else find_point(all_of(question.allowed, wanted), question.symbols, rng, thoroughly=thoroughly)
+    )
     return None if point is None or point.enclosed else check(question, dict(point.exact), {})

@@ -94,14 +94,14 @@ def check(question: Question, values: Values, data: Mapping[str, Any]) -> Findin
     )
 
 
-def search(question: Question, rng: np.random.Generator) -> Finding | None:
+def search(question: Question, rng: np.random.Generator, *, thoroughly: bool) -> Finding | None:
     model, claimed = question.model, _claimed_point(question)
     if claimed is None or not _is_analytic(model) or len(claimed) > _MOST_STATES:
         return None
     wanted = all_of(
         question.allowed, differ(model.states, claimed), unstable_if(model, claimed, boundary=False)
     )
-    if (point := find_point(wanted, question.symbols, rng)) is None or point.enclosed:
+    if (point := find_point(wanted, question.symbols, rng, thoroughly=thoroughly)) is None or point.enclosed:
         return None
     values = dict(point.exact)
     widths = (Rational(side, 10**digits) for digits in (1, 3, 6, 12) for side in (1, -1))
