@@ -26,6 +26,7 @@ from referee.symbolic.terms import (
 )
 
 T = TypeVar("T")
+_LONG = 6
 
 
 class Arithmetic(Protocol[T]):
@@ -153,16 +154,21 @@ def compile_terms(terms: tuple[Expr, ...], inputs: tuple[Symbol, ...] | None = N
         operation = Operation(name, sources, () if literal is None else (literal,))
         return emitted.setdefault(operation, first + len(emitted))
 
+    def combine(name: str, parts: Sequence[Expr]) -> int:
+        """A long sum is halved, so that a processor can work on several parts at once."""
+        if len(parts) == 1:
+            return place(parts[0])
+        cut = len(parts) // 2 if len(parts) > _LONG else len(parts) - 1
+        return emit(name, combine(name, parts[:cut]), combine(name, parts[cut:]))
+
     def translate(term: Expr) -> int:
         if term.is_Rational:
             return emit("number", literal=Fraction(term.p, term.q))
         if term is UNDEFINED or term is sympy.pi:
             return emit("undefined" if term is UNDEFINED else "pi")
         if term.is_Add or term.is_Mul:
-            result, *rest = map(place, term.args if term.is_Add else _with_one_exponential(term))
-            for other in rest:
-                result = emit("add" if term.is_Add else "multiply", result, other)
-            return result
+            parts = term.args if term.is_Add else _with_one_exponential(term)
+            return combine("add" if term.is_Add else "multiply", parts)
         if term.is_Pow or isinstance(term, Root):
             return emit("power" if term.is_Pow else "root", place(term.args[0]), literal=int(term.args[1]))
         if isinstance(term, If | Power):

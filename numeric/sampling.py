@@ -5,9 +5,10 @@ from __future__ import annotations
 import itertools
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, reduce
+from typing import TypeVar
 
 import numpy as np
 from flint import arb
@@ -34,13 +35,18 @@ from referee.symbolic.logic import (
     symbols_of,
 )
 from referee.symbolic.signs import evident
-from referee.symbolic.solving import solve_for
+from referee.symbolic.solving import given_values, solve_for
 from referee.symbolic.terms import derivative, ordered, size, substitute, symbols_in
 
+T = TypeVar("T")
 Cloud = dict[Symbol, Array]
 Mask = NDArray[np.bool_]
 
 _MOST_CHARTS = 8
+_MANY_EQUATIONS = 12
+"""More than these take too long to solve one after another."""
+_MANY_CONDITIONS = 16
+_RESCALINGS = np.array([0, -1, 1, -2, 2, -3, -4, 4, -6, 6, -9, -12])
 _ROUNDS = 4
 _NEARER = np.array([0, 3, 6, 9, 12])
 _FEW_POINTS = 128
@@ -75,9 +81,26 @@ class Chart:
             if roots is None:
                 return None
             values |= roots
+        return self.completed(values, balls.evaluate)
+
+    @cached_property
+    def _layers(self) -> list[dict[Symbol, Expr]]:
+        """The solved symbols, in groups that each depend only on the earlier ones."""
+        layers: list[dict[Symbol, Expr]] = []
         for x, term in reversed(self.solved):
-            (values[x],) = balls.evaluate([term], values)
-        return values
+            if not layers or not symbols_in(term).isdisjoint(layers[-1]):
+                layers.append({})
+            layers[-1][x] = term
+        return layers
+
+    def completed(
+        self, values: Mapping[Symbol, T], evaluate: Callable[[list[Expr], dict[Symbol, T]], Iterable[T]]
+    ) -> dict[Symbol, T]:
+        """Return values for the free symbols together with those that follow for the solved ones."""
+        whole = dict(values)
+        for layer in self._layers:
+            whole.update(zip(layer, evaluate(list(layer.values()), whole), strict=True))
+        return whole
 
 
 def is_equation(statement: Statement) -> bool:
@@ -90,6 +113,10 @@ def charts(statement: Statement, solved: tuple[tuple[Symbol, Expr], ...] = ()) -
         return
     parts = conjuncts(statement)
     equations = [part for part in parts if isinstance(part, Atom) and is_equation(part)]
+    values, remaining = _solved_at_once(parts, equations) if len(equations) > _MANY_EQUATIONS else ({}, [])
+    if values:
+        yield from charts(at(all_of(*remaining), values), (*solved, *values.items()))
+        return
     for equation in sorted(equations, key=lambda atom: size(atom.difference)):
         if choice := _best_solution(equation.difference, parts):
             x, roots = choice
@@ -105,6 +132,23 @@ def charts(statement: Statement, solved: tuple[tuple[Symbol, Expr], ...] = ()) -
             return
     implicit = tuple(atom.difference for atom in equations if symbols_in(atom.difference))
     yield Chart(solved, implicit, all_of(*(part for part in parts if not is_equation(part))))
+
+
+def _solved_at_once(
+    parts: Sequence[Statement], equations: Sequence[Atom]
+) -> tuple[dict[Symbol, Expr], list[Statement]]:
+    """Solve each `symbol = formula`, or else each equation that is linear in a symbol that no other has."""
+    values, remaining = given_values(parts)
+    if values:
+        return values, remaining
+    uses = Counter(x for equation in equations for x in symbols_in(equation.difference))
+    used: set[Statement] = set()
+    for equation in equations:
+        own = (x for x in ordered(symbols_in(equation.difference)) if uses[x] == 1 and not x.is_integer)
+        if solution := next(({x: root} for x in own for root in _linear_zero(equation.difference, x)), None):
+            values |= solution
+            used.add(equation)
+    return values, [part for part in parts if part not in used]
 
 
 def _preferred(term: Expr, parts: Sequence[Statement]) -> list[Symbol]:
@@ -128,6 +172,10 @@ def zeros(term: Expr, x: Symbol) -> list[Expr]:
     """Return candidates for the zeros of a term, without factoring one that is long."""
     if size(term) < 300 and (len(symbols_in(term)) <= 10 or size(term) < 60):
         return solve_for(term, x)
+    return _linear_zero(term, x)
+
+
+def _linear_zero(term: Expr, x: Symbol) -> list[Expr]:
     slope = derivative(term, x)
     linear = slope != 0 and x not in symbols_in(slope)
     return [-substitute(term, {x: S.Zero}) / slope] if linear else []
@@ -146,8 +194,8 @@ def _atom_test(atom: Atom, left: int, right: int) -> Callable[[list[Array]], Mas
 
 
 @lru_cache(maxsize=4096)
-def _test(statement: Statement) -> Callable[[Cloud], Mask]:
-    """Return `holds` for one statement, bare like `floats.evaluator`."""
+def _tests(statements: tuple[Statement, ...]) -> Callable[[Cloud], list[Mask]]:
+    """Return `holds` for several statements together, bare like `floats.evaluator`."""
     places: dict[Expr, int] = {}
 
     def test_of(part: Statement) -> Callable[[list[Array]], Mask]:
@@ -160,15 +208,24 @@ def _test(statement: Statement) -> Callable[[Cloud], Mask]:
         join = np.logical_and if isinstance(part, And) else np.logical_or
         return lambda sides: reduce(join, [test(sides) for test in tests] or [empty])
 
-    whole = test_of(statement)
-    sides = floats.evaluator(tuple(places))
-    return lambda cloud: whole(sides(cloud))
+    each = list(map(test_of, statements))
+    evaluate = floats.evaluator(tuple(places))
+
+    def masks(cloud: Cloud) -> list[Mask]:
+        sides = evaluate(cloud)
+        return [test(sides) for test in each]
+
+    return masks
+
+
+def _bare(statement: Statement, cloud: Cloud) -> Mask:
+    return _tests((statement,))(cloud)[0]
 
 
 def holds(statement: Statement, cloud: Cloud) -> Mask:
     """Say where a statement seems to hold, in floats. An equation gets some slack."""
     with np.errstate(all="ignore"):
-        mask = _test(statement)(cloud)
+        mask = _bare(statement, cloud)
     return mask if mask.ndim else np.full(count_of(cloud), mask)
 
 
@@ -185,7 +242,8 @@ class _Sampler:
         self, chart: Chart, symbols: Sequence[Symbol], rng: np.random.Generator, span: float
     ) -> None:
         self.chart, self.rng, self.span = chart, rng, span
-        self.free = [x for x in symbols if x not in dict(chart.solved)]
+        solved = dict(chart.solved)
+        self.free = [x for x in symbols if x not in solved]
         self.ranges, others = ranges_of(chart.rest, self.free)
         known = frozenset((x, limits.signs) for x, limits in self.ranges.items())
         self.evident = {
@@ -200,6 +258,11 @@ class _Sampler:
             if isinstance(c, Atom) and c.relation is Relation.UNEQUAL and size(c.difference) > 12
         }
         self.conditions = [c for c in others if c not in self.evident and c not in poles]
+        self._bearing: dict[Symbol, list[int]] = {x: [] for x in symbols}
+        """The numbers of the conditions in which each symbol occurs."""
+        for number, condition in enumerate(self.conditions):
+            for x in symbols_of(condition):
+                self._bearing[x].append(number)
 
     def holds(self, statement: Statement, cloud: Cloud) -> Mask:
         """Judge a statement in floats, without the parts that hold anyway and might only overflow."""
@@ -210,38 +273,60 @@ class _Sampler:
         uniform = _spread(len(self.free), count, self.rng)
         cloud = {x: self.ranges[x].place(u, spans, self.rng) for x, u in zip(self.free, uniform, strict=True)}
         cloud = cloud or {Symbol("@"): np.zeros(count)}
+        self._rescale(cloud)
         crowded = self.rng.integers(0, 4 * max(1, len(self.conditions)), count)
         for turn in range(_ROUNDS):
+            if (
+                len(self.conditions) > _MANY_CONDITIONS
+                and holds(all_of(*self.conditions), cloud).mean() > 0.7
+            ):
+                break
             failing = np.zeros(count, bool)
-            for number, condition in enumerate(self.conditions):
+            for number, condition in self._in_doubt(cloud):
                 broken = ~holds(condition, cloud)
                 # A condition that no point breaks may have no edge at all.
-                self._move(
-                    cloud, condition, broken | ((crowded == number) & (turn == 0) & broken.any()), turn
-                )
+                self._move(cloud, number, broken | ((crowded == number) & (turn == 0) & broken.any()), turn)
                 failing |= broken
             if failing.mean() < 0.3:
                 break
         if self.chart.implicit:
             self._solve_implicit(cloud)
         cloud = select(cloud, self.holds(self.chart.rest, cloud))
-        for x, term in reversed(self.chart.solved):
-            (cloud[x],) = floats.evaluate([term], cloud)
-        return cloud
+        return self.chart.completed(cloud, floats.evaluate)
 
-    def _move(self, cloud: Cloud, condition: Statement, which: Mask, turn: int) -> None:
+    def _in_doubt(self, cloud: Cloud) -> list[tuple[int, Statement]]:
+        """Number the conditions. Of many, which share long sums, keep those that a joint test finds broken."""
+        numbered = list(enumerate(self.conditions))
+        if len(numbered) <= _MANY_CONDITIONS:
+            return numbered
+        masks = _tests(tuple(self.conditions))(cloud)
+        return [entry for entry, mask in zip(numbered, masks, strict=True) if mask.mean() < 0.99]
+
+    def _rescale(self, cloud: Cloud) -> None:
+        """Meet many conditions at once by the least change of scale in a symbol that they share."""
+        shared = sorted(self.free, key=lambda x: -len(self._bearing[x]))[:3]
+        for x in (x for x in shared if len(self._bearing[x]) > _MANY_CONDITIONS):
+            whole = all_of(*(self.conditions[number] for number in self._bearing[x]))
+            tries = self.ranges[x].snap(cloud[x] * 10.0 ** _RESCALINGS[:, None])
+            found = _first_of(tries, self.ranges[x].contains(tries) & _bare(whole, cloud | {x: tries}))
+            cloud[x] = np.where(np.isnan(found), cloud[x], found)
+
+    def _move(self, cloud: Cloud, number: int, which: Mask, turn: int) -> None:
         """Move one coordinate of some points to just inside the edge of a condition."""
         if not which.any():
             return
-        options = atoms(condition)
+        options = atoms(self.conditions[number])
         term = options[int(self.rng.integers(len(options)))].difference
-        choices = sorted(_preferred(term, self.conditions), key=lambda x: self.ranges[x].ends)
+        choices = sorted(
+            ordered(symbols_in(term)),
+            key=lambda x: (self.ranges[x].ends, self.ranges[x].integer, len(self._bearing[x])),
+        )
         # A few symbols share the work at random; among many, the freest do it.
         order = self.rng.permutation(len(choices))[:3] if len(choices) <= 8 else (0, 1 + turn)
-        pending, earlier = np.flatnonzero(which), self.conditions[: self.conditions.index(condition)]
+        pending = np.flatnonzero(which)
         for x in (choices[i] for i in order):
             # A move must not break the conditions that have been met before this one.
-            wanted = all_of(*[other for other in earlier if x in symbols_of(other)][-3:], condition)
+            wanted = all_of(*[self.conditions[n] for n in self._bearing[x] if n <= number][-4:])
             part = {y: cloud[y][pending] for y in symbols_of(wanted)}
             moved = self._just_inside(wanted, x, part, self._edge(term, x, part))
             done = ~np.isnan(moved)
@@ -260,7 +345,7 @@ class _Sampler:
             offsets = 10.0 ** -np.minimum(depth[left] + extras[:, None], 14)
             offsets *= np.where(edge[left] == 0, 1, np.abs(edge[left]))
             tries = limits.snap(edge[left] + (offsets[:, None] * sides[:, None]).reshape(-1, len(left)))
-            good = limits.contains(tries) & _test(wanted)(select(cloud, left) | {x: tries})
+            good = limits.contains(tries) & _bare(wanted, select(cloud, left) | {x: tries})
             found[left] = _first_of(tries, good)
         return found
 

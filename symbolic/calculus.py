@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 
 from sympy import Expr, Rational, Symbol
 
@@ -36,6 +36,12 @@ def schwarzian(f: Expr, x: Symbol) -> Expr:
     return derivative(second, x) / first - Rational(3, 2) * (second / first) ** 2
 
 
+@lru_cache(maxsize=1 << 16)
+def _is_polynomial(term: Expr) -> bool:
+    arithmetic = term.is_Add or term.is_Mul or (term.is_Pow and term.exp.p > 0)
+    return term.is_Symbol or term.is_Rational or (arithmetic and all(map(_is_polynomial, term.args)))
+
+
 def _conditions(term: Expr, extra: Callable[[Expr], Statement], order: int | None = None) -> Statement:
     """Collect what each operation needs of its arguments. A branch counts only where it is taken.
 
@@ -44,6 +50,8 @@ def _conditions(term: Expr, extra: Callable[[Expr], Statement], order: int | Non
 
     @cache
     def needs(part: Expr) -> Statement:
+        if _is_polynomial(part):
+            return TRUE
         if order is not None and isinstance(part, Power):
             base, exponent = part.args
         elif order and part.is_Pow and isinstance(part.base, Root):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from sympy import Expr, S, Symbol
 
@@ -60,12 +61,12 @@ class Goal:
     trap: Statement | None = None
     """A region, in the states and the time, that orbits may never leave."""
 
-    @property
+    @cached_property
     def hypotheses(self) -> Statement:
         """The domains and the assumptions together."""
         return all_of(*(domain.contains(x) for x, domain in self.domains.items()), self.assumed)
 
-    @property
+    @cached_property
     def admissible(self) -> Statement:
         """The points at which the claim says something."""
         return all_of(self.hypotheses, self.defined)

@@ -11,8 +11,9 @@ from dataclasses import dataclass, replace
 from enum import Enum
 from functools import cached_property, lru_cache
 
-from sympy import Expr, S, Symbol
+from sympy import Add, Expr, Integer, S, Symbol
 
+from referee.symbolic.products import multiply
 from referee.symbolic.terms import (
     INFINITIES,
     UNDEFINED,
@@ -90,7 +91,7 @@ class Atom:
 
     @cached_property
     def difference(self) -> Expr:
-        return self.left if self.right is S.Zero else self.left - self.right
+        return self.left if self.right is S.Zero else Add(self.left, multiply(S.NegativeOne, self.right))
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,13 +136,14 @@ FALSE: Statement = Or(())
 
 def compare(left: Expr | int, relation: Relation | str, right: Expr | int = 0) -> Statement:
     """Return the statement `left relation right`, decided at once if the sides differ by a number."""
-    left, relation, right = S(left), Relation(relation), S(right)
+    left, right = (Integer(side) if isinstance(side, int) else side for side in (left, right))
+    relation = Relation(relation)
     if left is UNDEFINED or right is UNDEFINED:
         return Atom(UNDEFINED, relation, S.Zero)
     if left in INFINITIES or right in INFINITIES:
         if contains(left, Opaque) or contains(right, Opaque):
             return Atom(left, relation, right)
-        gap = sum(s * (1 if x > 0 else -1) for s, x in ((1, left), (-1, right)) if x in INFINITIES)
+        gap = sum(s * (1 if x is S.Infinity else -1) for s, x in ((1, left), (-1, right)) if x in INFINITIES)
         return TRUE if (gap > 0) - (gap < 0) in relation.signs else FALSE
     atom = Atom(left, relation, right)
     # Two limits can be infinite together, so a difference of limits decides nothing.

@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum
+from functools import cached_property
 
 from sympy import Add, Expr, ImmutableMatrix, S, Symbol
 
 from referee.symbolic import matrices
 from referee.symbolic.domains import Domain
 from referee.symbolic.logic import Statement, all_of, at, map_terms, symbols_of
+from referee.symbolic.products import multiply
 from referee.symbolic.terms import derivative, ordered, substitute, substitution, symbols_in
 
 State = tuple[Expr, ...]
@@ -49,11 +51,11 @@ class Model:
     """Where the rules have values, as they were written."""
     time: Symbol
 
-    @property
+    @cached_property
     def _symbols(self) -> set[Symbol]:
         return set(symbols_of(self.defined)).union(*map(symbols_in, self.rules))
 
-    @property
+    @cached_property
     def parameters(self) -> tuple[Symbol, ...]:
         return ordered(self._symbols - {*self.states, self.time})
 
@@ -79,7 +81,7 @@ class Model:
         """Whether each state's domain is independent of the other states."""
         return not any(domain.symbols.intersection(self.states) for domain in self.domains)
 
-    @property
+    @cached_property
     def drift(self) -> tuple[Expr, ...]:
         """The terms that vanish exactly at an equilibrium."""
         if self.kind is Kind.FLOW:
@@ -106,7 +108,7 @@ class Model:
 
     def rate(self, term: Expr) -> Expr:
         """Return the derivative of a term along a flow."""
-        along = (derivative(term, x) * rule for x, rule in zip(self.states, self.rules, strict=True))
+        along = (multiply(derivative(term, x), rule) for x, rule in zip(self.states, self.rules, strict=True))
         return Add(derivative(term, self.time), *along)
 
     def at(self, point: Sequence[Expr]) -> dict[Expr, Expr]:

@@ -22,7 +22,7 @@ from referee.symbolic.terms import UNDEFINED, Abs, Cos, Exp, Root, Sin, rebuild,
 Polynomial = fmpq_mpoly
 Quotient = tuple[Polynomial, Polynomial]
 
-_MOST_TERMS = 30_000
+_MOST_TERMS, _MOST_GENERATORS = 30_000, 300
 _LARGEST_MULTIPLE = {"exp": 200, "angle": 12}
 
 
@@ -51,6 +51,8 @@ class Ring:
 
     def __init__(self, terms: Sequence[Expr]) -> None:
         found = leaves(*terms)
+        if len(found) > _MOST_GENERATORS:
+            raise OutOfReach("a polynomial has too many variables")
         exponents = tuple(leaf.args[0] for leaf in found if isinstance(leaf, Exp))
         self._meaning = {**_exponentials(exponents), **_angles(found), **_roots(found)}
         used = {leaf for old in found for leaf in leaves(self._meaning.get(old, old))}

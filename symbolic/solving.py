@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Collection, Sequence
 from functools import lru_cache
 
 import sympy
@@ -10,6 +11,7 @@ from sympy import Add, Expr, Mul, S, Symbol
 
 from referee.symbolic.algebra import coefficients, factors, simplify
 from referee.symbolic.errors import OutOfReach
+from referee.symbolic.logic import Atom, Relation, Statement
 from referee.symbolic.rings import leaves
 from referee.symbolic.signs import NOTHING, Known
 from referee.symbolic.terms import (
@@ -19,10 +21,13 @@ from referee.symbolic.terms import (
     Cos,
     Exp,
     Log,
+    Opaque,
     Root,
     Sin,
+    contains,
     size,
     substitute,
+    substitution,
     subterms,
     symbols_in,
 )
@@ -132,3 +137,22 @@ def solve_for(term: Expr, x: Symbol, known: Known = NOTHING) -> list[Expr]:
     except (OutOfReach, OverflowError):
         return []
     return [root for root in dict.fromkeys(roots) if root is not UNDEFINED and x not in symbols_in(root)]
+
+
+def given_values(
+    parts: Sequence[Statement], unknown: Collection[Symbol] = ()
+) -> tuple[dict[Symbol, Expr], list[Statement]]:
+    """Take out the statements `symbol = formula`. Return those symbols' values, and the other statements."""
+    waiting: dict[Symbol, Atom] = {}
+    for part in parts:
+        if not isinstance(part, Atom) or part.relation is not Relation.EQUAL:
+            continue
+        if part.left.is_Symbol and part.left not in unknown and not contains(part.right, Opaque):
+            waiting.setdefault(part.left, part)
+    fixed: dict[Symbol, Expr] = {}
+    used: set[Statement] = set()
+    while ready := [x for x, atom in waiting.items() if waiting.keys().isdisjoint(symbols_in(atom.right))]:
+        put = substitution(fixed)
+        fixed.update({x: put(waiting[x].right) for x in ready})
+        used.update(waiting.pop(x) for x in ready)
+    return fixed, [part for part in parts if part not in used]

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from referee.symbolic.domains import Domain
 
 UNDEFINED: Expr = S.NaN
-INFINITIES = (S.Infinity, S.NegativeInfinity)
+INFINITIES = frozenset({S.Infinity, S.NegativeInfinity})
 _LARGEST_FOLDED_BITS = 100_000
 _LARGEST_FOLDED_POWER = 64
 
@@ -319,21 +319,32 @@ def rewriter(
     done = dict(given or {})
 
     def rewrite(term: Expr) -> Expr:
-        if term not in done:
-            arguments = tuple(map(rewrite, term.args))
-            done[term] = rule(term if arguments == term.args else rebuild(term, arguments))
-        return done[term]
+        if (result := done.get(term)) is None:
+            old = term.args
+            new = tuple(map(rewrite, old))
+            result = done[term] = rule(term if new == old else rebuild(term, new))
+        return result
 
     return rewrite
 
 
 def substitution(values: Mapping[Expr, Expr]) -> Callable[[Expr], Expr]:
     """Return a function that replaces all the given subterms at once."""
-    return rewriter(lambda term: term, values)
+    return _substitution(tuple(values.items()))
+
+
+@lru_cache(maxsize=32)
+def _substitution(pairs: tuple[tuple[Expr, Expr], ...]) -> Callable[[Expr], Expr]:
+    """The same values are often put into many terms that share their parts."""
+    return rewriter(lambda term: term, dict(pairs))
 
 
 def substitute(term: Expr, values: Mapping[Expr, Expr]) -> Expr:
     return substitution(values)(term)
+
+
+def substitute_all(terms: Iterable[Expr], values: Mapping[Expr, Expr]) -> list[Expr]:
+    return list(map(substitution(values), terms))
 
 
 def subterms(*terms: Expr) -> Iterator[Expr]:

@@ -31,6 +31,7 @@ from referee.theorems.proving import Prover
 from referee.theorems.proving.problems import normalise
 from referee.theorems.searching import Search, find_point
 from referee.theorems.searching.functions import Families
+from referee.theorems.searching.search import MANY_SYMBOLS
 from referee.theorems.searching.witnesses import confirmed
 from referee.theorems.verdicts import Comparison, Finding, Formula, Settings, Step, Verdict
 from referee.theorems.wording import formula, method_of, step
@@ -116,7 +117,7 @@ class Instance:
 def left_out(goal: Goal) -> Iterator[Formula]:
     """Yield the cases in which a term of the claim has no value, unless the hypotheses exclude them."""
     prover, hypotheses, seen = Prover(_SIDE_WORK // 2), goal.hypotheses, set()
-    if sum(map(size, terms_of(goal.admissible))) > 20_000:
+    if sum(map(size, terms_of(goal.admissible))) > 20_000 or len(goal.domains) > MANY_SYMBOLS:
         return
     knowledge = normalise(hypotheses).knowledge
     for condition in conjuncts(goal.defined):

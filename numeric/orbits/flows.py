@@ -12,10 +12,11 @@ from scipy.integrate import ODEintWarning, odeint
 from sympy import Add, Expr, Integer, Mul, Symbol
 
 from referee.numeric.floats import Array, evaluate
-from referee.numeric.orbits.kernels import flow_kernel
+from referee.numeric.orbits.interpreter import FlowInterpreter
+from referee.numeric.orbits.kernels import FlowKernel
 from referee.numeric.orbits.watching import Moving, along_orbit
 from referee.numeric.orbits.windows import NUDGE, Indices, Mask, Window, squeeze
-from referee.numeric.programs import Program, compile_terms
+from referee.numeric.programs import compile_terms
 from referee.symbolic.equilibria import vanishing
 from referee.symbolic.models import Model
 from referee.symbolic.terms import Exp, minimum, substitution
@@ -23,8 +24,9 @@ from referee.symbolic.terms import Exp, minimum, substitution
 _TOLERANCE = 1e-9
 _ABSOLUTE_TOLERANCE, _RESOLVED = 1e-13, 1e-11
 _STEPS_BETWEEN_LOOKS = 2000
-_CALL_COST = 100
-"""How many evaluations take as long as starting the solver."""
+_CALL_COST, _JACOBIAN_COST = 100, 20
+"""How many evaluations take as long as starting the solver, and as a Jacobian that is given to it."""
+_LONGEST_COMPILED = 1000
 _LARGEST_LOG, _ESCAPED = 100, 1e10
 _LOG_OF_ZERO = -1e100
 """The coordinate of an absent species, which no growth can bring back from here."""
@@ -38,9 +40,9 @@ def _capped_exp(exponent: Expr) -> Expr:
 
 
 @lru_cache(maxsize=64)
-def _in_logarithms(moving: Moving, logged: tuple[bool, ...]) -> Program:
+def _in_logarithms(moving: Moving, logged: tuple[bool, ...]) -> FlowKernel | FlowInterpreter:
     """Return the flow of log x for the chosen states, and of x for the others."""
-    states = [x for x, chosen in zip(moving.states, logged, strict=True) if chosen]
+    states = {x for x, chosen in zip(moving.states, logged, strict=True) if chosen}
     put = substitution({x: _capped_exp(x) for x in states})
 
     def gathered(summand: Expr) -> Expr:
@@ -53,7 +55,8 @@ def _in_logarithms(moving: Moving, logged: tuple[bool, ...]) -> Program:
         Add(*(gathered(part / x) for part in Add.make_args(rule))) if x in states else put(rule)
         for x, rule in zip(moving.states, moving.rules, strict=True)
     ]
-    return compile_terms(tuple(rules), moving.inputs)
+    program = compile_terms(tuple(rules), moving.inputs)
+    return FlowKernel(program) if len(program.operations) <= _LONGEST_COMPILED else FlowInterpreter(program)
 
 
 class FlowEnsemble:
@@ -118,16 +121,15 @@ class FlowEnsemble:
         return self._states(in_logs, np.True_)
 
     def _solve(self, logged: Mask, point: Array, orbit: int, times: Array) -> Array:
-        slopes = flow_kernel(_in_logarithms(self._moving, tuple(logged.tolist())))
-        scratch = np.append(point, self._constants[:, orbit])
-        if not np.isfinite(slopes(point.copy(), times[0], scratch)).all():
+        slopes, jacobian = _in_logarithms(self._moving, tuple(logged.tolist())).at(self._constants[:, orbit])
+        if not np.isfinite(slopes(point.copy(), times[0])).all():
             return np.column_stack([point, np.full((len(point), len(times) - 1), np.nan)])
         with warnings.catch_warnings(action="ignore", category=ODEintWarning):
             path, report = odeint(
                 slopes,
                 point,
                 times,
-                (scratch,),
+                Dfun=jacobian,
                 rtol=_TOLERANCE,
                 atol=np.where(logged, _TOLERANCE, _ABSOLUTE_TOLERANCE),
                 mxstep=_STEPS_BETWEEN_LOOKS,
@@ -135,7 +137,10 @@ class FlowEnsemble:
             )
         # After a failure the rest of the solver's output is whatever its memory held.
         reached = np.logical_and.accumulate((report["tcur"] >= times[1:]) | (times[1:] == times[0]))
-        self.work += _CALL_COST + int(report["nfe"][min(reached.sum(), len(reached) - 1)])
+        last = min(reached.sum(), len(reached) - 1)
+        self.work += (
+            _CALL_COST + int(report["nfe"][last]) + _JACOBIAN_COST * int(report["nje"][last]) * bool(jacobian)
+        )
         # But the first such row is where it gave up, which shows an escape that came between two looks.
         if not reached.all() and not logged.any():
             reached[np.argmin(reached)] = np.abs(path[1 + np.argmin(reached)]).max() > _ESCAPED

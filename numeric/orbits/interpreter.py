@@ -1,4 +1,4 @@
-"""Steps of a map whose program is too long to compile: a compiled loop runs a table of vector operations."""
+"""Programs that are too long to compile: a compiled loop runs a table of vector operations."""
 
 from __future__ import annotations
 
@@ -13,10 +13,10 @@ from llvmlite import ir
 from numba.core import cgutils
 
 from referee.numeric.floats import Array, Floats
-from referee.numeric.orbits.kernels import Rows, compile_function
+from referee.numeric.orbits.kernels import Field, Rows, compile_function
 from referee.numeric.orbits.lanes import Lanes
 from referee.numeric.orbits.wide import ZERO_EXPONENT, Scaled, Wide
-from referee.numeric.orbits.windows import Window
+from referee.numeric.orbits.windows import NUDGE, Window
 from referee.numeric.programs import Program
 
 _WIDTH, _SOURCES = 32, 3
@@ -28,10 +28,16 @@ Instruction = tuple[str, int, tuple[Fraction | int, ...]]
 
 
 def _emit(
-    kinds: tuple[Instruction, ...], wide: bool, builder: ir.IRBuilder, file: Any, table: Any, steps: Any
+    kinds: tuple[Instruction, ...],
+    width: int,
+    wide: bool,
+    builder: ir.IRBuilder,
+    file: Any,
+    table: Any,
+    steps: Any,
 ) -> None:
     """A row of the table is a kind of instruction, and the places in the file of its target and sources."""
-    lanes = Lanes(builder, _WIDTH)
+    lanes = Lanes(builder, width)
     arithmetic = Wide(lanes) if wide else lanes
 
     def execute(name: str, target: Rows, values: list[Any], literals: tuple[Fraction | int, ...]) -> None:
@@ -64,12 +70,14 @@ def _emit(
 
 
 @lru_cache(maxsize=16)
-def _loop(kinds: tuple[Instruction, ...], *, wide: bool) -> Callable[..., None]:
-    return compile_function(partial(_emit, kinds, wide), numba.float64[::1], numba.intp[:, ::1], numba.intp)
+def _loop(kinds: tuple[Instruction, ...], width: int, *, wide: bool) -> Callable[..., None]:
+    return compile_function(
+        partial(_emit, kinds, width, wide), numba.float64[::1], numba.intp[:, ::1], numba.intp
+    )
 
 
-class MapInterpreter:
-    """Takes and gives what `MapKernel` does. What depends on neither time nor state is computed by NumPy."""
+class _Table:
+    """One step of a map as instructions. What depends on neither time nor state is computed by NumPy."""
 
     def __init__(self, program: Program, states: int, *, wide: bool) -> None:
         self._program, self._states, self._wide = program, states, wide
@@ -79,7 +87,8 @@ class MapInterpreter:
             varying.update([register] if varying.intersection(operation.registers) else [])
         self._fixed = [operation for register, operation in numbered if register not in varying]
         moving = [(register, operation) for register, operation in numbered if register in varying]
-        self._constants = [r for r in range(len(program.inputs) + len(numbered)) if r not in varying]
+        constants = (r for r in range(len(program.inputs) + len(numbered)) if r not in varying)
+        self._constants = {register: row for row, register in enumerate(constants)}
         # The file holds the time, the states, the constants and a 1; then the next states, the statistics and
         # the temporaries. A temporary's place is used again once it is dead, to keep the file in the cache.
         size, watched = 2 if wide else 1, program.outputs[states:]
@@ -88,10 +97,11 @@ class MapInterpreter:
         self._statistics = one + size * (1 + states)
         self._rows, free = self._statistics + 3 * len(watched), []
         last_use = {r: register for register, operation in moving for r in operation.registers}
+        outputs = set(program.outputs)
         lines: list[tuple[Instruction, list[int]]] = []
         for register, operation in moving:
             dead = (r for r in dict.fromkeys(operation.registers) if last_use[r] == register and r > states)
-            free += [place[r] for r in dead if r in varying and r not in program.outputs]
+            free += [place[r] for r in dead if r in varying and r not in outputs]
             place[register] = free.pop() if free else self._rows
             self._rows = max(self._rows, place[register] + size)
             instruction = operation.name, len(operation.registers), operation.literals
@@ -102,20 +112,63 @@ class MapInterpreter:
         ]
         lines += [(("copy", 1, ()), [size * i, one + size * i]) for i in range(1, 1 + states)]
         lines.append((("add", 2, ()), [0, 0, one]))
-        kinds = tuple(dict.fromkeys(instruction for instruction, _ in lines))
-        padded = [(kind, [*places, 0, 0][: 1 + _SOURCES]) for kind, places in lines]
+        self._kinds = tuple(dict.fromkeys(instruction for instruction, _ in lines))
         self._table = np.array(
-            [[kinds.index(kind), *(_WIDTH * p for p in places)] for kind, places in padded]
+            [[self._kinds.index(kind), *places, 0, 0][: 2 + _SOURCES] for kind, places in lines]
         )
-        self._run = _loop(kinds, wide=wide)
+
+    def _stepper(self, width: int) -> Callable[[Array, int], None]:
+        """Return a function that takes so many steps in a file with this many lanes."""
+        run, table = _loop(self._kinds, width, wide=self._wide), self._table * [1, *[width] * (1 + _SOURCES)]
+        return lambda file, steps: run(file, table, steps)
 
     @np.errstate(all="ignore")
     def _constant_values(self, given: Array) -> Array:
-        known, arithmetic = dict(zip(self._constants, given, strict=False)), Floats()
-        for register, operation in zip(self._constants[len(given) :], self._fixed, strict=True):
-            sources = (known[r] for r in operation.registers)
-            known[register] = getattr(arithmetic, operation.name)(*sources, *operation.literals)
-        return np.array([np.broadcast_to(value, given.shape[1]) for value in (*known.values(), 1.0)])
+        values, arithmetic = np.ones((len(self._constants) + 1, given.shape[1])), Floats()
+        values[: len(given)] = given
+        for row, (name, registers, literals) in enumerate(self._fixed, len(given)):
+            values[row] = getattr(arithmetic, name)(
+                *(values[self._constants[r]] for r in registers), *literals
+            )
+        return values
+
+
+class FlowInterpreter(_Table):
+    """Takes and gives what `FlowKernel` does. The slopes are the next states of a map."""
+
+    def __init__(self, program: Program) -> None:
+        super().__init__(program, len(program.outputs), wide=False)
+        self._one_lane, self._many_lanes = self._stepper(1), self._stepper(_WIDTH)
+
+    def at(self, constants: Array) -> Field:
+        n, known = self._states, self._constant_values(constants[:, None])
+        single, many = np.zeros(self._rows), np.zeros((self._rows, _WIDTH))
+        single[1 + n :][: len(known)], many[1 + n :][: len(known)] = known[:, 0], known
+
+        def slopes(states: Array, time: float) -> Array:
+            single[0], single[1 : 1 + n] = time, states
+            self._one_lane(single, 1)
+            return single[1 : 1 + n]
+
+        def jacobian(states: Array, time: float) -> Array:
+            """Take finite differences, with a lane for each state that is moved."""
+            moves = NUDGE * (np.abs(states) + 1)
+            points = states[:, None] + np.eye(n, n + 1 + -(n + 1) % _WIDTH) * moves[:, None]
+            for first in range(0, n + 1, _WIDTH):
+                many[0], many[1 : 1 + n] = time, points[:, first : first + _WIDTH]
+                self._many_lanes(many.ravel(), 1)
+                points[:, first : first + _WIDTH] = many[1 : 1 + n]
+            return np.asarray((points[:, :n] - points[:, n, None]) / moves)
+
+        return Field(slopes, jacobian)
+
+
+class MapInterpreter(_Table):
+    """Takes and gives what `MapKernel` does."""
+
+    def __init__(self, program: Program, states: int, *, wide: bool) -> None:
+        super().__init__(program, states, wide=wide)
+        self._run = self._stepper(_WIDTH)
 
     def __call__(self, states: Array, constants: Array, time: float, steps: int) -> tuple[Array, Window]:
         parts = (slice(first, first + _BATCH) for first in range(0, states.shape[1], _BATCH))
@@ -137,7 +190,7 @@ class MapInterpreter:
                 registers[:, 1][registers[:, 0] == 0] = ZERO_EXPONENT
             extremes = file[self._statistics :][: 3 * len(statistics)].reshape(-1, 3, _WIDTH)
             extremes[:] = np.array([np.inf, -np.inf, 0])[:, None]
-            self._run(file.ravel(), self._table, steps)
+            self._run(file.ravel(), steps)
             ends[:, lanes], statistics[..., lanes] = (
                 registers[1 : 1 + n].swapaxes(0, 1).reshape(-1, _WIDTH),
                 extremes,

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numba
 import numpy as np
@@ -136,30 +135,40 @@ class MapKernel:
         return [*states, *low, *high, *total, lanes.shift(now, 1)]
 
 
-@lru_cache(maxsize=64)
-def flow_kernel(program: Program) -> Callable[[Array, float, Array], Array]:
-    """Compile the right side of a flow, for one orbit at a time.
+class Field(NamedTuple):
+    """A flow at given constants, as functions of the states and the time."""
 
-    The program takes the time, the states and the constants. The function takes the states, the time and a
-    scratch array that has room for the slopes and then holds the constants. It returns the slopes there.
-    """
-    n = len(program.outputs)
+    slopes: Callable[[Array, float], Array]
+    """Each call overwrites the last result."""
+    jacobian: Callable[[Array, float], Array] | None = None
+    """It is given where that is quicker than the solver's own differences."""
 
-    def emit(builder: ir.IRBuilder, states: Any, time: Any, scratch: Any) -> None:
-        lanes = Lanes(builder, 1)
-        given, room = Rows(lanes, states.data), Rows(lanes, scratch.data)
-        constants = [room[i] for i in range(n, len(program.inputs) - 1)]
-        inputs = [everywhere(lanes, time), *(given[i] for i in range(n)), *constants]
-        for i, slope in enumerate(Evaluator(program, lanes)(inputs)):
-            room[i] = slope
 
-    fill = compile_function(emit, _VECTOR, numba.float64, _VECTOR)
+class FlowKernel:
+    """The right side of a flow, for one orbit at a time. Its program takes the time, states and constants."""
 
-    def slopes(states: Array, time: float, scratch: Array) -> Array:
-        fill(states, time, scratch)
-        return scratch[:n]
+    def __init__(self, program: Program) -> None:
+        n = self._states = len(program.outputs)
 
-    return slopes
+        def emit(builder: ir.IRBuilder, states: Any, time: Any, scratch: Any) -> None:
+            lanes = Lanes(builder, 1)
+            given, room = Rows(lanes, states.data), Rows(lanes, scratch.data)
+            constants = [room[i] for i in range(n, len(program.inputs) - 1)]
+            inputs = [everywhere(lanes, time), *(given[i] for i in range(n)), *constants]
+            for i, slope in enumerate(Evaluator(program, lanes)(inputs)):
+                room[i] = slope
+
+        self._fill = compile_function(emit, _VECTOR, numba.float64, _VECTOR)
+
+    def at(self, constants: Array) -> Field:
+        scratch, fill = np.append(np.zeros(self._states), constants), self._fill
+        result = scratch[: self._states]
+
+        def slopes(states: Array, time: float) -> Array:
+            fill(states, time, scratch)
+            return result
+
+        return Field(slopes)
 
 
 def warm_up() -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from sympy import Expr, Symbol
@@ -13,7 +14,7 @@ from referee.symbolic.models import Model, running
 from referee.symbolic.terms import ordered, substitution, symbols_in
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Moving:
     """Terms in the running time and states. A state's own symbol is one more constant: its initial value."""
 
@@ -35,6 +36,11 @@ class Moving:
 
 
 def along_orbit(model: Model, watched: Sequence[Expr] = ()) -> Moving:
+    return _along_orbit(model, tuple(watched))
+
+
+@lru_cache(maxsize=64)
+def _along_orbit(model: Model, watched: tuple[Expr, ...]) -> Moving:
     renamed = {x: running(x) for x in (model.time, *model.states)}
     rules = tuple(map(substitution(renamed), model.rules))
     constants = frozenset().union(*map(symbols_in, (*rules, *watched))) - set(renamed.values())

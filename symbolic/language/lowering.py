@@ -11,6 +11,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import TypeAlias
 
 import sympy
@@ -83,6 +84,7 @@ class Lowering:
     _local: Mapping[str, Expr] = field(default_factory=dict)
     _open: list[str] = field(default_factory=list)
     _expanded: dict[tuple[object, ...], _Expansion] = field(default_factory=dict)
+    _symbols: dict[tuple[str, tuple[int, ...]], Symbol] = field(default_factory=dict)
     _work: int = 0
     _repeats: int = 1
     """How many times the enclosing sums read the present formula."""
@@ -96,7 +98,8 @@ class Lowering:
                 result = self.grammar.operators[node.kind](self, node)
         except (OutOfReach, OverflowError, NotImplementedError) as error:
             raise node.error(str(error)) from None
-        self._check_size(node, result)
+        if self._work > limits.EXPANDED_NODES or not isinstance(result, Symbol):
+            self._check_size(node, result)
         return result
 
     def _check_size(self, node: Node, value: Value) -> None:
@@ -140,10 +143,11 @@ class Lowering:
         return value
 
     def whole(self, node: Node, least: int, most: int) -> int:
-        term = self.term(node)
-        if not term.is_Integer or not least <= term <= most:
+        local = self._local.get(node.word) if node.kind == "name" else None
+        term = self.term(node) if local is None else local
+        if not term.is_Integer or not least <= term.p <= most:
             raise node.error(f"a whole number from {least} to {most} is needed here")
-        return int(term)
+        return int(term.p)
 
     def variable(self, node: Node) -> Symbol:
         term = self.term(node)
@@ -204,13 +208,14 @@ class Lowering:
         self._repeats = outer
 
     def is_index(self, name: str) -> bool:
-        return resolve(name, self.vocabulary.names) is None
+        return _is_undeclared(name, self.vocabulary.names)
 
     def symbol(self, declaration: Declaration, indices: tuple[int, ...] = ()) -> Symbol:
         signature = declaration.signature
-        name = signature.name + (f"[{','.join(map(str, indices))}]" if indices else "")
-        symbol = Symbol(name, integer=True) if declaration.bounds.integer else Symbol(name)
-        if symbol not in self.domains:
+        if (symbol := self._symbols.get((signature.name, indices))) is None:
+            name = signature.name + (f"[{','.join(map(str, indices))}]" if indices else "")
+            symbol = Symbol(name, integer=True) if declaration.bounds.integer else Symbol(name)
+            self._symbols[signature.name, indices] = symbol
             # The entry stands before the ends are read, since two domains may mention each other.
             self.domains[symbol] = Domain()
             with self._inside(signature, indices, "symbol"):
@@ -330,6 +335,11 @@ class Lowering:
         hint = f"{close} Otherwise declare it under [symbols]." if close else "Declare it under [symbols]."
         span = node.span[0], node.span[0] + len(node.word)
         raise InputError(f'unknown {what} "{node.word}"', source=node.source, span=span, hint=hint)
+
+
+@lru_cache(maxsize=1024)
+def _is_undeclared(name: str, names: frozenset[str]) -> bool:
+    return resolve(name, names) is None
 
 
 def _slots(signature: Signature) -> list[Symbol]:

@@ -11,9 +11,7 @@ from referee.symbolic.computed_terms import MINIMISES, After, LargeDeterminant
 from referee.symbolic.errors import OutOfReach
 from referee.symbolic.goals import Goal
 from referee.symbolic.logic import (
-    Atom,
     Form,
-    Relation,
     Statement,
     all_of,
     conjuncts,
@@ -24,7 +22,8 @@ from referee.symbolic.logic import (
     terms_of,
 )
 from referee.symbolic.models import Model
-from referee.symbolic.terms import Opaque, contains, rewriter, substitution, subterms, symbols_in
+from referee.symbolic.solving import given_values
+from referee.symbolic.terms import rewriter, subterms, symbols_in
 
 _MANY_SYMBOLS = 100
 
@@ -59,7 +58,7 @@ def needs_computing(goal: Goal) -> bool:
         return True
     if len(goal.domains) < _MANY_SYMBOLS or goal.exists or not all(map(is_pointwise, statements)):
         return False
-    return len(_fix(conjuncts(goal.assumed), frozenset())[0]) == len(goal.domains)
+    return len(given_values(conjuncts(goal.assumed))[0]) == len(goal.domains)
 
 
 def _is_minimiser(statement: Statement) -> bool:
@@ -69,25 +68,6 @@ def _is_minimiser(statement: Statement) -> bool:
 def _take_minimisers(statement: Statement) -> tuple[list[Form], list[Statement]]:
     forms = [p for p in conjuncts(statement) if isinstance(p, Form) and _is_minimiser(p) and not p.negated]
     return forms, [part for part in conjuncts(statement) if part not in forms]
-
-
-def _fix(
-    parts: tuple[Statement, ...], unknown: frozenset[Symbol]
-) -> tuple[dict[Symbol, Expr], list[Statement]]:
-    """Take out the hypotheses `symbol = formula`. Return those symbols' values, and the other hypotheses."""
-    waiting: dict[Symbol, Atom] = {}
-    for part in parts:
-        if not isinstance(part, Atom) or part.relation is not Relation.EQUAL:
-            continue
-        if part.left.is_Symbol and part.left not in unknown and not contains(part.right, Opaque):
-            waiting.setdefault(part.left, part)
-    fixed: dict[Symbol, Expr] = {}
-    used: set[Statement] = set()
-    while ready := [x for x, atom in waiting.items() if waiting.keys().isdisjoint(symbols_in(atom.right))]:
-        put = substitution(fixed)
-        fixed.update({x: put(waiting[x].right) for x in ready})
-        used.update(waiting.pop(x) for x in ready)
-    return fixed, [part for part in parts if part not in used]
 
 
 def plan_for(goal: Goal) -> Plan:
@@ -109,7 +89,7 @@ def plan_for(goal: Goal) -> Plan:
         is_computed = isinstance(term, After | LargeDeterminant)
         return names.setdefault(term, Symbol(f"{term.name}@{len(names)}")) if is_computed else term
 
-    fixed, rest = _fix(tuple(hypotheses), unknown)
+    fixed, rest = given_values(hypotheses, unknown)
     domains = [domain.contains(x) for x, domain in goal.domains.items() if x not in unknown]
     named = rewriter(name)
     given, defined, conclusion = (

@@ -102,7 +102,11 @@ def _both_ways(question: Question, claim: Claim, settings: Settings) -> tuple[Pr
         outcome = attempt(Prover())
         if isinstance(outcome, Proof):
             plan = replace(plan, orbits=plan.orbits // _CROSS_CHECK, work=plan.work / _CROSS_CHECK)
-        elif starts.count_of(cloud) and (finding := refuting.refute_on_thin_sets(question, rng)):
+        elif (
+            not settings.brief
+            and starts.count_of(cloud)
+            and (finding := refuting.refute_on_thin_sets(question, rng))
+        ):
             return outcome, finding
         return outcome, _search(question, cloud, plan, rng)
     except OutOfReach as error:

@@ -17,7 +17,7 @@ from referee.symbolic import printing
 from referee.symbolic.goals import read_value
 from referee.symbolic.language.vocabulary import Vocabulary
 from referee.symbolic.logic import Statement, Truth, all_of, conjuncts, symbols_of
-from referee.symbolic.terms import substitute
+from referee.symbolic.terms import substitute_all
 
 Values = dict[Symbol, Expr]
 
@@ -64,9 +64,7 @@ def _rounded(chart: Chart, point: Mapping[Symbol, float], fineness: int) -> Valu
         fits = holds(own, trial | {x: np.array(options, dtype=float)})
         values[x] = options[int(np.argmax(fits)) if fits.any() else -1]
         present[x] = float(values[x])
-    for x, term in reversed(chart.solved):
-        values[x] = substitute(term, values)
-    return values
+    return chart.completed(values, substitute_all)
 
 
 def exact_near(statement: Statement, point: Mapping[Symbol, float]) -> Iterator[Values]:

@@ -21,6 +21,8 @@ from referee.theorems.dynamics.questions import Question
 
 _READ_AT_LEAST, _OVERTIME = 0.4, 8
 """Until this share of the orbits has settled, so many times the planned work may be added."""
+_LARGE, _LEAST_SHARE = 300, 1 / 15
+"""A model with more operations gets fewer orbits in proportion, down to this share."""
 
 
 @dataclass(frozen=True)
@@ -36,11 +38,14 @@ class Plan:
 
 
 def plan_for(model: Model, effort: int = 1) -> Plan:
-    """Allow about two CPU seconds to a small model. A large one gets more, since it needs as many steps."""
-    if model.kind is Kind.FLOW:
-        return Plan(300 * effort, 1.2e6 * effort, 2, 2**30)
+    """Allow about two CPU seconds. A large model gets fewer orbits, since each needs as many steps."""
     operations = len(compile_terms(model.rules).operations)
-    return Plan(10_000 * effort, max(1e10 / (operations + 20), 10_000 * 512) * effort, 32, 2**22)
+    share = min(1, max(_LARGE / (operations + 1), _LEAST_SHARE)) * effort
+    if model.kind is Kind.FLOW:
+        return Plan(round(300 * share), 1.2e6 * share, 2, 2**30)
+    return Plan(
+        round(10_000 * share), max(1e10 * effort / (operations + 20), 10_000 * 512 * share), 32, 2**22
+    )
 
 
 def ensemble_for(model: Model, watched: Sequence[Expr], cloud: Cloud) -> Ensemble:

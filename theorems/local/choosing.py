@@ -12,7 +12,7 @@ from sympy import Expr, Rational, Symbol
 from referee.numeric.points import Point, truth_at
 from referee.numeric.sampling import Chart, charts, sample
 from referee.symbolic.logic import FALSE, Atom, Relation, Statement, Truth, all_of, compare, conjuncts
-from referee.symbolic.terms import substitute, symbols_in
+from referee.symbolic.terms import substitute_all, symbols_in
 
 SPAN = 1.5
 """Orders of magnitude either side of 1. Farther out, cycles soon lie beyond the range of floats."""
@@ -23,9 +23,7 @@ _MOST_CHARTS = 8
 
 def _on_chart(chart: Chart, row: Mapping[Symbol, float], digits: int) -> Point:
     values: dict[Symbol, Expr] = {x: Rational(Fraction(f"{value:.{digits}e}")) for x, value in row.items()}
-    for x, term in reversed(chart.solved):
-        values[x] = substitute(term, values)
-    return Point(values)
+    return Point(chart.completed(values, substitute_all))
 
 
 def _exact_points(

@@ -39,7 +39,8 @@ _LARGEST = 3000
 
 def with_special_values(chart: Chart, cloud: Cloud, rng: np.random.Generator) -> Cloud:
     """Set some free coordinates of each point to 0, 1, 2 or the like, or equal to one another."""
-    count, free = count_of(cloud), [x for x in cloud if x not in dict(chart.solved)]
+    solved = dict(chart.solved)
+    count, free = count_of(cloud), [x for x in cloud if x not in solved]
     share, shared = rng.choice([0.2, 0.6, 1.0], count), rng.random(count) < 0.3
     common = (
         np.where(rng.random(count) < 0.5, rng.choice(_SPECIAL_VALUES, count), np.abs(cloud[free[0]]))
@@ -109,10 +110,7 @@ def descend(claim: Statement, start: Lead) -> Cloud:
     with np.errstate(all="ignore"):
         evaluate = Evaluator(program, floats.SCALARS)
         reached = minimize(objective, first / scales, method="Nelder-Mead", options=options).x * scales
-    cloud = {x: np.array([value]) for x, value in zip(free, reached, strict=True)}
-    for x, term in reversed(chart.solved):
-        (cloud[x],) = floats.evaluate([term], cloud)
-    return cloud
+    return chart.completed(dict(zip(free, reached[:, None], strict=True)), floats.evaluate)
 
 
 def solver_points(statement: Statement, symbols: Sequence[Symbol]) -> Iterator[dict[Symbol, Expr]]:

@@ -30,6 +30,8 @@ from referee.theorems.searching.witnesses import Lead, confirmed, realise
 
 _CASES, _OPERATIONS = 1024, 300_000
 """The cases of the broad search, and how many ball operations it may take."""
+MANY_SYMBOLS = 300
+"""With more, points are only drawn: solving for the places where a claim may fail takes too long."""
 
 
 class Search:
@@ -53,7 +55,7 @@ class Search:
         self._cost = len(self.survey.program.operations) + len(self.symbols)
         self._count = max(24, min(_CASES, _OPERATIONS // (self._cost + 1)) // (6 if lightly else 1)) * effort
         self._touches_left = max(6, 1500 // self._cost if self._cost else 1) * effort
-        self._lightly = lightly and effort == 1
+        self._lightly, self._effort = lightly and effort == 1, effort
 
     def broadly(self, hints: Mapping[Symbol, Expr]) -> Point | None:
         """Search at the hints, at random and special points, and along the edges."""
@@ -61,6 +63,8 @@ class Search:
 
     def deeply(self) -> Point | None:
         """Go on with local minimisation, the solvers' suggestions, and values beyond the range of floats."""
+        if len(self.symbols) > MANY_SYMBOLS:
+            return None
         smooth = any(atom.relation is not Relation.EQUAL for atom in atoms(self.claim)) and self._cost <= 3000
         starts = [
             s for _, s in self.survey.tightest[:2] if smooth and 0 < len(s.free) <= 8 and not s.chart.implicit
@@ -102,6 +106,9 @@ class Search:
         for chart, cloud in broad[:4]:
             special = places.with_special_values(chart, select(cloud, slice(count // 3)), self.rng)
             yield self.survey.examine(chart, select(special, holds(chart.rest, special)))
+        if len(self.symbols) > MANY_SYMBOLS * self._effort:
+            yield self._look(given, max(8, count // 8), 12)
+            return
         if any(atom.relation is not Relation.EQUAL for atom in atoms(self.claim)):
             yield self._look(self.target, max(16, count // 8))
         for span in (12,) if self._lightly else (12, 100):

@@ -15,7 +15,7 @@ from referee.numeric.roots import certify_root
 from referee.numeric.sampling import Chart
 from referee.symbolic.calculus import defined
 from referee.symbolic.logic import ANY_SIGN, And, Atom, Or, Statement, Truth, all_of, atoms, conjuncts, judge
-from referee.symbolic.terms import substitute, symbols_in
+from referee.symbolic.terms import substitute_all
 
 _PLAINEST = tuple(map(Rational, ("1", "2", "1/2", "-1", "3", "0")))
 _VISIBLE = 1e-2
@@ -80,9 +80,7 @@ def _complete(lead: Lead, given: Mapping[Symbol, Expr]) -> Point | None:
     roots = certify_root(equations, unknowns, [lead.values[x] for x in unknowns], exact) if unknowns else {}
     if roots is None:
         return None
-    for x, term in reversed(chart.solved):
-        exact[x] = substitute(term, {y: exact[y] for y in symbols_in(term) if y in exact})
-    return Point(exact, roots, equations)
+    return Point(chart.completed(exact, substitute_all), roots, equations)
 
 
 def _roundings(lead: Lead) -> Iterator[dict[Symbol, Expr]]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 from fractions import Fraction
 
-from sympy import Add, Expr, ImmutableMatrix, Mul, Rational
+from sympy import Add, Expr, ImmutableMatrix, Integer, Rational, S
 
 from referee.symbolic import limits
 from referee.symbolic.calculus import defined
@@ -13,7 +13,8 @@ from referee.symbolic.language.forms.analysis import is_order_term, order_statem
 from referee.symbolic.language.lowering import Lowering, Reader, Value
 from referee.symbolic.language.syntax import Node
 from referee.symbolic.logic import Atom, Form, Relation, Statement, all_of, any_of, compare, implies, negate
-from referee.symbolic.terms import INFINITIES, Opaque, Power, integer_power, subterms
+from referee.symbolic.products import multiply
+from referee.symbolic.terms import INFINITIES, Opaque, Power, contains, integer_power, subterms
 
 
 def _number(_: Lowering, node: Node) -> Value:
@@ -24,7 +25,7 @@ def _number(_: Lowering, node: Node) -> Value:
         or abs(int(exponent or 0)) > limits.NUMBER_DIGITS
     ):
         raise node.error(f"a number may have at most {limits.NUMBER_DIGITS:,} digits")
-    return Rational(Fraction(node.word))
+    return Integer(int(node.word)) if node.word.isdigit() else Rational(Fraction(node.word))
 
 
 def _signed(lowering: Lowering, node: Node) -> Value:
@@ -35,7 +36,10 @@ def _signed(lowering: Lowering, node: Node) -> Value:
 def _sum(lowering: Lowering, node: Node) -> Value:
     terms = map(lowering.term, node.children)
     return Add(
-        *(-term if sign == "-" else term for sign, term in zip(("+", *node.words), terms, strict=True))
+        *(
+            multiply(S.NegativeOne, term) if sign == "-" else term
+            for sign, term in zip(("+", *node.words), terms, strict=True)
+        )
     )
 
 
@@ -47,7 +51,7 @@ def _product(lowering: Lowering, node: Node) -> Value:
             lowering.require(compare(factor, "!="))
             factor = integer_power(factor, -1)
         factors.append(factor)
-    return Mul(*factors)
+    return multiply(*factors)
 
 
 def _power(lowering: Lowering, node: Node) -> Value:
@@ -68,7 +72,8 @@ def _power(lowering: Lowering, node: Node) -> Value:
 
 def comparison(left: Expr, relation: str, right: Expr) -> Statement:
     """Compare two terms. The statement is false where a limit in it does not exist."""
-    limits_taken = [part for part in subterms(left, right) if isinstance(part, Opaque) and part.may_not_exist]
+    parts = subterms(*(side for side in (left, right) if contains(side, Opaque)))
+    limits_taken = [part for part in parts if isinstance(part, Opaque) and part.may_not_exist]
     # Equal sides are not folded away here, so that they can be cross-checked and shown at a witness.
     infinite = left in INFINITIES or right in INFINITIES
     atom = compare(left, relation, right) if infinite else Atom(left, Relation(relation), right)
