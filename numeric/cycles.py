@@ -14,11 +14,12 @@ from flint import acb, acb_mat, arb, arb_mat
 from sympy import Rational, S, Symbol, primefactors
 
 from referee.numeric import balls, floats
+from referee.numeric.clouds import holds
 from referee.numeric.floats import Array
 from referee.numeric.orbits.resting import follow, newton
 from referee.numeric.points import Point, truth_at
 from referee.numeric.roots import BITS, certify_root
-from referee.numeric.sampling import holds, sample
+from referee.numeric.sampling import sample
 from referee.symbolic import equilibria
 from referee.symbolic.conditioning import conditioned
 from referee.symbolic.local_tests import is_regular

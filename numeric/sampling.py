@@ -5,236 +5,37 @@ from __future__ import annotations
 import itertools
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property, lru_cache, reduce
-from typing import TypeVar
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
-from flint import arb
-from numpy.typing import NDArray
-from sympy import Expr, S, Symbol
+from sympy import Expr, Symbol
 
-from referee.numeric import balls, floats
+from referee.numeric import floats
+from referee.numeric.charts import Chart, charts, zeros
+from referee.numeric.clouds import Cloud, Mask, count_of, holds, holds_bare, select, tests
 from referee.numeric.floats import Array
 from referee.numeric.ranges import ranges_of
-from referee.numeric.roots import certify_root
 from referee.symbolic.logic import (
-    FALSE,
-    And,
     Atom,
-    Or,
     Relation,
     Statement,
     Truth,
     all_of,
-    at,
     atoms,
     conjuncts,
     judge,
     symbols_of,
 )
 from referee.symbolic.signs import evident
-from referee.symbolic.solving import given_values, solve_for
-from referee.symbolic.terms import derivative, ordered, size, substitute, symbols_in
-
-T = TypeVar("T")
-Cloud = dict[Symbol, Array]
-Mask = NDArray[np.bool_]
+from referee.symbolic.terms import derivative, ordered, size, symbols_in
 
 _MOST_CHARTS = 8
-_MANY_EQUATIONS = 12
-"""More than these take too long to solve one after another."""
 _MANY_CONDITIONS = 16
 _RESCALINGS = np.array([0, -1, 1, -2, 2, -3, -4, 4, -6, 6, -9, -12])
 _ROUNDS = 4
 _NEARER = np.array([0, 3, 6, 9, 12])
 _FEW_POINTS = 128
 """With fewer, a call to NumPy costs more than its arithmetic."""
-_COMPARISONS = {"<": np.less, "<=": np.less_equal, ">=": np.greater_equal, ">": np.greater}
-
-
-@dataclass(frozen=True)
-class Chart:
-    """One piece of a statement, with its equations solved as far as closed forms go."""
-
-    solved: tuple[tuple[Symbol, Expr], ...]
-    """Symbols as terms in those after them and in the free ones."""
-    implicit: tuple[Expr, ...]
-    """Terms that must vanish."""
-    rest: Statement
-
-    @cached_property
-    def unknowns(self) -> list[Symbol]:
-        """A symbol for each implicit equation to determine."""
-        chosen: list[Symbol] = []
-        for term in sorted(self.implicit, key=lambda term: len(symbols_in(term))):
-            chosen += [x for x in _preferred(term, conjuncts(self.rest)) if x not in chosen][:1]
-        return chosen
-
-    def enclose(self, point: Mapping[Symbol, float]) -> dict[Symbol, arb] | None:
-        """Return balls around a point near this one that meets the equations exactly, if one is certified."""
-        values = {x: arb(value) for x, value in point.items()}
-        if self.implicit:
-            fixed = {x: balls.exact(value) for x, value in values.items() if x not in self.unknowns}
-            roots = certify_root(self.implicit, self.unknowns, [values[x] for x in self.unknowns], fixed)
-            if roots is None:
-                return None
-            values |= roots
-        return self.completed(values, balls.evaluate)
-
-    @cached_property
-    def _layers(self) -> list[dict[Symbol, Expr]]:
-        """The solved symbols, in groups that each depend only on the earlier ones."""
-        layers: list[dict[Symbol, Expr]] = []
-        for x, term in reversed(self.solved):
-            if not layers or not symbols_in(term).isdisjoint(layers[-1]):
-                layers.append({})
-            layers[-1][x] = term
-        return layers
-
-    def completed(
-        self, values: Mapping[Symbol, T], evaluate: Callable[[list[Expr], dict[Symbol, T]], Iterable[T]]
-    ) -> dict[Symbol, T]:
-        """Return values for the free symbols together with those that follow for the solved ones."""
-        whole = dict(values)
-        for layer in self._layers:
-            whole.update(zip(layer, evaluate(list(layer.values()), whole), strict=True))
-        return whole
-
-
-def is_equation(statement: Statement) -> bool:
-    return isinstance(statement, Atom) and statement.relation is Relation.EQUAL
-
-
-def charts(statement: Statement, solved: tuple[tuple[Symbol, Expr], ...] = ()) -> Iterator[Chart]:
-    """Split a statement into pieces that random points can hit."""
-    if statement == FALSE:
-        return
-    parts = conjuncts(statement)
-    equations = [part for part in parts if isinstance(part, Atom) and is_equation(part)]
-    values, remaining = _solved_at_once(parts, equations) if len(equations) > _MANY_EQUATIONS else ({}, [])
-    if values:
-        yield from charts(at(all_of(*remaining), values), (*solved, *values.items()))
-        return
-    for equation in sorted(equations, key=lambda atom: size(atom.difference)):
-        if choice := _best_solution(equation.difference, parts):
-            x, roots = choice
-            others = all_of(*(part for part in parts if part is not equation))
-            for root in roots:
-                # A root of the squared equation need not be a root, so the caller checks it again.
-                yield from charts(at(others, {x: root}), (*solved, (x, root)))
-            return
-    for part in parts:
-        if isinstance(part, Or) and any(map(is_equation, atoms(part))):
-            for option in part.parts:
-                yield from charts(all_of(*(other for other in parts if other is not part), option), solved)
-            return
-    implicit = tuple(atom.difference for atom in equations if symbols_in(atom.difference))
-    yield Chart(solved, implicit, all_of(*(part for part in parts if not is_equation(part))))
-
-
-def _solved_at_once(
-    parts: Sequence[Statement], equations: Sequence[Atom]
-) -> tuple[dict[Symbol, Expr], list[Statement]]:
-    """Solve each `symbol = formula`, or else each equation that is linear in a symbol that no other has."""
-    values, remaining = given_values(parts)
-    if values:
-        return values, remaining
-    uses = Counter(x for equation in equations for x in symbols_in(equation.difference))
-    used: set[Statement] = set()
-    for equation in equations:
-        own = (x for x in ordered(symbols_in(equation.difference)) if uses[x] == 1 and not x.is_integer)
-        if solution := next(({x: root} for x in own for root in _linear_zero(equation.difference, x)), None):
-            values |= solution
-            used.add(equation)
-    return values, [part for part in parts if part not in used]
-
-
-def _preferred(term: Expr, parts: Sequence[Statement]) -> list[Symbol]:
-    """Return a term's symbols, those first that the fewest other conditions hold in place."""
-    own = symbols_in(term)
-    uses = Counter(x for part in parts for atom in atoms(part) for x in symbols_in(atom.difference) & own)
-    return sorted(ordered(own), key=lambda x: (bool(x.is_integer), uses[x]))
-
-
-def _best_solution(term: Expr, parts: Sequence[Statement]) -> tuple[Symbol, list[Expr]] | None:
-    options = []
-    for x in _preferred(term, parts)[:8]:
-        if roots := zeros(term, x):
-            options.append((x, roots))
-            if len(roots) == 1:
-                return x, roots
-    return options[0] if options else None
-
-
-def zeros(term: Expr, x: Symbol) -> list[Expr]:
-    """Return candidates for the zeros of a term, without factoring one that is long."""
-    if size(term) < 300 and (len(symbols_in(term)) <= 10 or size(term) < 60):
-        return solve_for(term, x)
-    return _linear_zero(term, x)
-
-
-def _linear_zero(term: Expr, x: Symbol) -> list[Expr]:
-    slope = derivative(term, x)
-    linear = slope != 0 and x not in symbols_in(slope)
-    return [-substitute(term, {x: S.Zero}) / slope] if linear else []
-
-
-def _atom_test(atom: Atom, left: int, right: int) -> Callable[[list[Array]], Mask]:
-    if atom.relation is Relation.EQUAL:
-        return lambda sides: np.abs(sides[left] - sides[right]) <= 1e-8 * (1 + np.abs(sides[left]))
-    if atom.relation is Relation.UNEQUAL:
-        return lambda sides: np.abs(sides[left] - sides[right]) > 0
-    compare = _COMPARISONS[atom.relation.value]
-    if 0 in atom.relation.signs and not (atom.left.is_Rational or atom.right.is_Rational):
-        # Two sides that have both overflowed are not known to be level.
-        return lambda sides: compare(sides[left] - sides[right], 0)
-    return lambda sides: compare(sides[left], sides[right])
-
-
-@lru_cache(maxsize=4096)
-def _tests(statements: tuple[Statement, ...]) -> Callable[[Cloud], list[Mask]]:
-    """Return `holds` for several statements together, bare like `floats.evaluator`."""
-    places: dict[Expr, int] = {}
-
-    def test_of(part: Statement) -> Callable[[list[Array]], Mask]:
-        if isinstance(part, Atom):
-            return _atom_test(
-                part, *(places.setdefault(side, len(places)) for side in (part.left, part.right))
-            )
-        assert isinstance(part, And | Or)
-        tests, empty = list(map(test_of, part.parts)), np.array(isinstance(part, And))
-        join = np.logical_and if isinstance(part, And) else np.logical_or
-        return lambda sides: reduce(join, [test(sides) for test in tests] or [empty])
-
-    each = list(map(test_of, statements))
-    evaluate = floats.evaluator(tuple(places))
-
-    def masks(cloud: Cloud) -> list[Mask]:
-        sides = evaluate(cloud)
-        return [test(sides) for test in each]
-
-    return masks
-
-
-def _bare(statement: Statement, cloud: Cloud) -> Mask:
-    return _tests((statement,))(cloud)[0]
-
-
-def holds(statement: Statement, cloud: Cloud) -> Mask:
-    """Say where a statement seems to hold, in floats. An equation gets some slack."""
-    with np.errstate(all="ignore"):
-        mask = _bare(statement, cloud)
-    return mask if mask.ndim else np.full(count_of(cloud), mask)
-
-
-def count_of(cloud: Cloud) -> int:
-    return len(next(iter(cloud.values()))) if cloud else 1
-
-
-def select(cloud: Cloud, which: Mask | NDArray[np.intp] | slice) -> Cloud:
-    return {x: values[which] for x, values in cloud.items()}
 
 
 class _Sampler:
@@ -273,14 +74,10 @@ class _Sampler:
         uniform = _spread(len(self.free), count, self.rng)
         cloud = {x: self.ranges[x].place(u, spans, self.rng) for x, u in zip(self.free, uniform, strict=True)}
         cloud = cloud or {Symbol("@"): np.zeros(count)}
-        self._rescale(cloud)
+        if len(self.conditions) > _MANY_CONDITIONS:
+            self._rescale(cloud)
         crowded = self.rng.integers(0, 4 * max(1, len(self.conditions)), count)
         for turn in range(_ROUNDS):
-            if (
-                len(self.conditions) > _MANY_CONDITIONS
-                and holds(all_of(*self.conditions), cloud).mean() > 0.7
-            ):
-                break
             failing = np.zeros(count, bool)
             for number, condition in self._in_doubt(cloud):
                 broken = ~holds(condition, cloud)
@@ -295,20 +92,21 @@ class _Sampler:
         return self.chart.completed(cloud, floats.evaluate)
 
     def _in_doubt(self, cloud: Cloud) -> list[tuple[int, Statement]]:
-        """Number the conditions. Of many, which share long sums, keep those that a joint test finds broken."""
+        """Number the conditions. Of many, which share long sums, keep those that a joint test breaks."""
         numbered = list(enumerate(self.conditions))
         if len(numbered) <= _MANY_CONDITIONS:
             return numbered
-        masks = _tests(tuple(self.conditions))(cloud)
+        masks = tests(tuple(self.conditions))(cloud)
         return [entry for entry, mask in zip(numbered, masks, strict=True) if mask.mean() < 0.99]
 
     def _rescale(self, cloud: Cloud) -> None:
         """Meet many conditions at once by the least change of scale in a symbol that they share."""
-        shared = sorted(self.free, key=lambda x: -len(self._bearing[x]))[:3]
-        for x in (x for x in shared if len(self._bearing[x]) > _MANY_CONDITIONS):
+        broken = Counter(x for _, condition in self._in_doubt(cloud) for x in symbols_of(condition))
+        shared = (x for x, count in broken.items() if count > _MANY_CONDITIONS)
+        for x in sorted(shared, key=lambda x: (-broken[x], len(self._bearing[x])))[:3]:
             whole = all_of(*(self.conditions[number] for number in self._bearing[x]))
             tries = self.ranges[x].snap(cloud[x] * 10.0 ** _RESCALINGS[:, None])
-            found = _first_of(tries, self.ranges[x].contains(tries) & _bare(whole, cloud | {x: tries}))
+            found = _first_of(tries, self.ranges[x].contains(tries) & holds_bare(whole, cloud | {x: tries}))
             cloud[x] = np.where(np.isnan(found), cloud[x], found)
 
     def _move(self, cloud: Cloud, number: int, which: Mask, turn: int) -> None:
@@ -345,7 +143,7 @@ class _Sampler:
             offsets = 10.0 ** -np.minimum(depth[left] + extras[:, None], 14)
             offsets *= np.where(edge[left] == 0, 1, np.abs(edge[left]))
             tries = limits.snap(edge[left] + (offsets[:, None] * sides[:, None]).reshape(-1, len(left)))
-            good = limits.contains(tries) & _bare(wanted, select(cloud, left) | {x: tries})
+            good = limits.contains(tries) & holds_bare(wanted, select(cloud, left) | {x: tries})
             found[left] = _first_of(tries, good)
         return found
 

@@ -11,9 +11,10 @@ import numpy as np
 from hypothesis import strategies
 from sympy import Expr, Symbol
 
+from referee.numeric.charts import Chart, charts
 from referee.numeric.points import Point, truth_at
 from referee.numeric.rationals import simple_rationals
-from referee.numeric.sampling import Chart, charts, sample
+from referee.numeric.sampling import sample
 from referee.symbolic.errors import InputError
 from referee.symbolic.goals import Goal
 from referee.symbolic.logic import Truth, is_pointwise

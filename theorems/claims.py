@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from referee.symbolic.errors import InputError
+from referee.symbolic.errors import InputError, located
 from referee.symbolic.goals import Goal, read_goal
 from referee.symbolic.language.vocabulary import Vocabulary, suggestion
 from referee.theorems.figures import Figure
+from referee.theorems.patience import bounded
 
 
 @dataclass(frozen=True)
@@ -83,7 +84,8 @@ class Paper:
     def goal(self, claim: Claim, size: int | None = None) -> Goal:
         """Return a claim as mathematics. An indexed one is written out at one size, by default its first."""
         size = size or next(iter(claim.sizes), None)
-        try:
+        place = f'claim "{claim.id}"'
+        with bounded(place), located(place):
             return read_goal(
                 self.vocabulary,
                 claim.show,
@@ -95,5 +97,3 @@ class Paper:
                 lyapunov=claim.lyapunov,
                 trap=claim.trap,
             )
-        except InputError as error:
-            raise error.within(f'claim "{claim.id}"') from None

@@ -30,6 +30,7 @@ from referee.theorems.certificates import load_point, save_point
 from referee.theorems.pointwise import Instance, without_cases
 from referee.theorems.proving import Prover
 from referee.theorems.proving.choosing import Chooser, pinned
+from referee.theorems.proving.prover import WORK
 from referee.theorems.searching import find_point
 from referee.theorems.searching.search import spread_points
 from referee.theorems.verdicts import Finding, Settings, Step, Verdict
@@ -45,7 +46,7 @@ def _parts(admissible: Statement, goal: Goal) -> tuple[Statement, Statement]:
     return all_of(*given), all_of(*(part for part in conjuncts(admissible) if part not in given))
 
 
-def _has_no_solution(instance: Instance, point: Point) -> Step | None:
+def _has_no_solution(instance: Instance, point: Point, work: int = WORK) -> Step | None:
     """Prove that no values of the chosen symbols will do at a point."""
     _, limits = _parts(instance.given, instance.goal)
     inside = [
@@ -54,7 +55,7 @@ def _has_no_solution(instance: Instance, point: Point) -> Step | None:
         for side in (1, -1)
     ]
     equations = (compare(term, "=") for term in point.equations)
-    return Prover().impossible(at(all_of(*inside, *equations, limits, instance.claim), point.exact))
+    return Prover(work).impossible(at(all_of(*inside, *equations, limits, instance.claim), point.exact))
 
 
 def _thin_places(instance: Instance, given: Statement) -> Iterator[Statement]:
@@ -118,7 +119,7 @@ def decide_existence(goal: Goal, settings: Settings) -> Finding:
         if not find_point(at(limits, point.approximate()), goal.exists, rng, thoroughly=False):
             left_out += 1
             continue
-        if absent := _has_no_solution(instance, point):
+        if absent := _has_no_solution(instance, point, WORK // 50 if proof else WORK):
             if proof:
                 raise Inconsistency(
                     f"the claim was proved, and yet there is no solution at {instance.witness(point)}"

@@ -16,6 +16,7 @@ from referee.symbolic.errors import Inconsistency
 from referee.symbolic.goals import Goal
 from referee.symbolic.logic import (
     Or,
+    Relation,
     Statement,
     Truth,
     all_of,
@@ -37,6 +38,7 @@ from referee.theorems.verdicts import Comparison, Finding, Formula, Settings, St
 from referee.theorems.wording import formula, method_of, step
 
 LARGEST_PROVED_SIZE = 4
+_IDENTITY = (Relation.EQUAL, Relation.UNEQUAL)
 _SIDE_WORK = 600
 """The work allowed for a first try at a proof, and for one that no verdict depends on."""
 
@@ -170,7 +172,14 @@ def decide_pointwise(goal: Goal, settings: Settings) -> Finding:
     doubtful = next((p for p in examples if point or confirmed(instance.claim, p) is Truth.FALSE), None)
     if doubtful and truth_at(search.target, doubtful) is Truth.TRUE:
         point = doubtful
-    if not (proof or point or settings.brief) and not (point := search.deeply()) and small:
+    # An identity is decided exactly at every small size.
+    is_identity = small and all(atom.relation in _IDENTITY for atom in atoms(goal.conclusion))
+    if (
+        not (proof or point)
+        and (is_identity or not settings.brief)
+        and not (point := search.deeply())
+        and small
+    ):
         proof = prover.prove(goal.admissible, goal.conclusion)
     if proof and point:
         raise Inconsistency(f"the claim was proved, and yet it fails at {instance.witness(point)}")

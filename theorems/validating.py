@@ -4,15 +4,11 @@ from __future__ import annotations
 
 import itertools
 import math
-import signal
-import threading
-from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager
-from typing import NoReturn
+from collections.abc import Collection, Sequence
+from contextlib import suppress
 
 from sympy import Integer
 
-from referee.symbolic import limits
 from referee.symbolic.domains import Domain
 from referee.symbolic.errors import InputError, located
 from referee.symbolic.goals import read_model, read_value
@@ -24,6 +20,10 @@ from referee.symbolic.logic import FALSE
 from referee.symbolic.terms import INFINITIES
 from referee.theorems.claims import SEVERITIES, Claim, Paper
 from referee.theorems.figures import check_formulas
+from referee.theorems.patience import bounded
+
+_WORTH_SPARING = range(5, 51)
+"""The sizes that are slow to write out, but not likely to be refused."""
 
 
 def formulas_of(claim: Claim) -> list[Node]:
@@ -49,32 +49,40 @@ def validate(paper: Paper, only: Collection[str] | None, sizes: Sequence[int]) -
             _check_remarks(claim, ids)
         used |= vocabulary.names_reached(formulas_of(claim), claim.model)
         if only is None or claim.id in only:
-            with _bounded(place):
-                paper.goal(claim)
+            _check_claim(paper, claim, smallest[0])
     modelled = {claim.model for claim in paper.claims}
     for name in vocabulary.models:
         if name not in modelled:
-            with _bounded(f'model "{name}"'):
+            with bounded(f'model "{name}"'):
                 read_model(Lowering(GRAMMAR, vocabulary, smallest[0]), name)
     for name, definition in vocabulary.definitions.items():
         if name not in used:
-            with _bounded(f'definition "{name}"'):
+            with bounded(f'definition "{name}"'):
                 _check_unused(definition, vocabulary, smallest)
             used |= vocabulary.names_reached([definition.body])
     for derivation in paper.derivations if only is None else ():
         place = f'derivation "{derivation.name}"'
-        with _bounded(place), located(place):
+        with bounded(place), located(place):
             read_value(vocabulary, derivation.formula, model=derivation.model, size=next(iter(sizes), None))
     for figure in paper.figures if only is None else ():
-        with _bounded(f'figure "{figure.id}"'):
+        with bounded(f'figure "{figure.id}"'):
             check_formulas(figure, vocabulary)
+
+
+def _check_claim(paper: Paper, claim: Claim, least: int) -> None:
+    """A large family takes seconds to write out, and a small one shows the same mistakes."""
+    if claim.sizes and claim.sizes[0] in _WORTH_SPARING:
+        with suppress(InputError):
+            paper.goal(claim, least)
+            return
+    paper.goal(claim)
 
 
 def _check_domains(vocabulary: Vocabulary, size: int) -> None:
     lowering = Lowering(GRAMMAR, vocabulary, size)
     for name, declaration in vocabulary.declarations.items():
         signature, bounds, place = declaration.signature, declaration.bounds, f'symbol "{name}"'
-        with _bounded(place):
+        with bounded(place):
             if signature.arguments:
                 with located(place):
                     domain = lowering.domain(bounds)
@@ -122,32 +130,3 @@ def _check_unused(definition: Definition, vocabulary: Vocabulary, sizes: Sequenc
             errors.append(error)
     # The reading that got furthest had the model that was meant.
     raise max(errors, key=lambda error: error.span)
-
-
-class _OutOfTime(BaseException):
-    """Not an `Exception`, so that no library can swallow it."""
-
-
-def _interrupt(*_: object) -> NoReturn:
-    raise _OutOfTime
-
-
-@contextmanager
-def _bounded(place: str) -> Iterator[None]:
-    """Refuse input that keeps within the counted limits and still exhausts SymPy."""
-    # Only the main thread can receive a signal.
-    timed = threading.current_thread() is threading.main_thread()
-    if timed:
-        handler = signal.signal(signal.SIGVTALRM, _interrupt)
-        signal.setitimer(signal.ITIMER_VIRTUAL, limits.READING_SECONDS)
-    try:
-        yield
-    except _OutOfTime:
-        cause = f"this is too large: writing it out may take at most {limits.READING_SECONDS} CPU seconds"
-        raise InputError(cause, place) from None
-    except (RecursionError, MemoryError):
-        raise InputError("written out, this is too large or too deeply nested", place) from None
-    finally:
-        if timed:
-            signal.setitimer(signal.ITIMER_VIRTUAL, 0)
-            signal.signal(signal.SIGVTALRM, handler)

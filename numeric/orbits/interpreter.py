@@ -7,14 +7,13 @@ from fractions import Fraction
 from functools import lru_cache, partial
 from typing import Any
 
-import numba
 import numpy as np
 from llvmlite import ir
-from numba.core import cgutils
 
 from referee.numeric.floats import Array, Floats
-from referee.numeric.orbits.kernels import Field, Rows, compile_function
+from referee.numeric.orbits.kernels import Field, Rows
 from referee.numeric.orbits.lanes import Lanes
+from referee.numeric.orbits.machine import INTEGER, Function, Value, element, repeat
 from referee.numeric.orbits.wide import ZERO_EXPONENT, Scaled, Wide
 from referee.numeric.orbits.windows import NUDGE, Window
 from referee.numeric.programs import Program
@@ -32,11 +31,10 @@ def _emit(
     width: int,
     wide: bool,
     builder: ir.IRBuilder,
-    file: Any,
-    table: Any,
-    steps: Any,
+    file: Value,
+    table: Value,
 ) -> None:
-    """A row of the table is a kind of instruction, and the places in the file of its target and sources."""
+    """The table gives the numbers of steps and of lines. A line is a kind of instruction, and its places."""
     lanes = Lanes(builder, width)
     arithmetic = Wide(lanes) if wide else lanes
 
@@ -52,17 +50,14 @@ def _emit(
         for row, vector in enumerate(results):
             target[row] = vector
 
-    with (
-        cgutils.for_range(builder, steps),
-        cgutils.for_range(builder, builder.extract_value(table.shape, 0)) as line,
-    ):
-        first = builder.gep(table.data, [builder.mul(line.index, cgutils.intp_t(2 + _SOURCES))])
-        kind, *places = (builder.load(builder.gep(first, [cgutils.intp_t(i)])) for i in range(2 + _SOURCES))
-        target, *sources = (Rows(lanes, builder.gep(file.data, [place])) for place in places)
+    with repeat(builder, element(builder, table, 0)), repeat(builder, element(builder, table, 1)) as line:
+        first = builder.gep(table, [builder.mul(line, INTEGER(2 + _SOURCES))])
+        kind, *places = (element(builder, first, 2 + i) for i in range(2 + _SOURCES))
+        target, *sources = (Rows(lanes, builder.gep(file, [place])) for place in places)
         done = builder.append_basic_block()
         switch = builder.switch(kind, done)
         for number, (name, count, literals) in enumerate(kinds):
-            switch.add_case(cgutils.intp_t(number), case := builder.append_basic_block())
+            switch.add_case(INTEGER(number), case := builder.append_basic_block())
             builder.position_at_end(case)
             execute(name, target, [Scaled(s[0], s[1]) if wide else s[0] for s in sources[:count]], literals)
             builder.branch(done)
@@ -70,10 +65,8 @@ def _emit(
 
 
 @lru_cache(maxsize=16)
-def _loop(kinds: tuple[Instruction, ...], width: int, *, wide: bool) -> Callable[..., None]:
-    return compile_function(
-        partial(_emit, kinds, width, wide), numba.float64[::1], numba.intp[:, ::1], numba.intp
-    )
+def _loop(kinds: tuple[Instruction, ...], width: int, *, wide: bool) -> Function:
+    return Function(partial(_emit, kinds, width, wide))
 
 
 class _Table:
@@ -117,10 +110,11 @@ class _Table:
             [[self._kinds.index(kind), *places, 0, 0][: 2 + _SOURCES] for kind, places in lines]
         )
 
-    def _stepper(self, width: int) -> Callable[[Array, int], None]:
-        """Return a function that takes so many steps in a file with this many lanes."""
-        run, table = _loop(self._kinds, width, wide=self._wide), self._table * [1, *[width] * (1 + _SOURCES)]
-        return lambda file, steps: run(file, table, steps)
+    def _stepper(self, file: Array, steps: int) -> Callable[[], None]:
+        """Return a call that takes so many steps in a file, whose columns are the lanes."""
+        width = file.shape[1]
+        lines = self._table * [1, *[width] * (1 + _SOURCES)]
+        return _loop(self._kinds, width, wide=self._wide).on(file, np.append([steps, len(lines)], lines))
 
     @np.errstate(all="ignore")
     def _constant_values(self, given: Array) -> Array:
@@ -138,17 +132,17 @@ class FlowInterpreter(_Table):
 
     def __init__(self, program: Program) -> None:
         super().__init__(program, len(program.outputs), wide=False)
-        self._one_lane, self._many_lanes = self._stepper(1), self._stepper(_WIDTH)
 
     def at(self, constants: Array) -> Field:
         n, known = self._states, self._constant_values(constants[:, None])
-        single, many = np.zeros(self._rows), np.zeros((self._rows, _WIDTH))
-        single[1 + n :][: len(known)], many[1 + n :][: len(known)] = known[:, 0], known
+        single, many = np.zeros((self._rows, 1)), np.zeros((self._rows, _WIDTH))
+        single[1 + n :][: len(known)] = many[1 + n :][: len(known)] = known
+        one_lane, many_lanes, present = self._stepper(single, 1), self._stepper(many, 1), single[1 : 1 + n, 0]
 
         def slopes(states: Array, time: float) -> Array:
-            single[0], single[1 : 1 + n] = time, states
-            self._one_lane(single, 1)
-            return single[1 : 1 + n]
+            single[0, 0], present[:] = time, states
+            one_lane()
+            return present
 
         def jacobian(states: Array, time: float) -> Array:
             """Take finite differences, with a lane for each state that is moved."""
@@ -156,7 +150,7 @@ class FlowInterpreter(_Table):
             points = states[:, None] + np.eye(n, n + 1 + -(n + 1) % _WIDTH) * moves[:, None]
             for first in range(0, n + 1, _WIDTH):
                 many[0], many[1 : 1 + n] = time, points[:, first : first + _WIDTH]
-                self._many_lanes(many.ravel(), 1)
+                many_lanes()
                 points[:, first : first + _WIDTH] = many[1 : 1 + n]
             return np.asarray((points[:, :n] - points[:, n, None]) / moves)
 
@@ -165,10 +159,6 @@ class FlowInterpreter(_Table):
 
 class MapInterpreter(_Table):
     """Takes and gives what `MapKernel` does."""
-
-    def __init__(self, program: Program, states: int, *, wide: bool) -> None:
-        super().__init__(program, states, wide=wide)
-        self._run = self._stepper(_WIDTH)
 
     def __call__(self, states: Array, constants: Array, time: float, steps: int) -> tuple[Array, Window]:
         parts = (slice(first, first + _BATCH) for first in range(0, states.shape[1], _BATCH))
@@ -180,8 +170,9 @@ class MapInterpreter(_Table):
         n, count, size = self._states, states.shape[1], 2 if self._wide else 1
         known = np.vstack([np.full(count, time), states[:n], self._constant_values(constants)])
         ends, statistics = np.empty_like(states), np.empty((len(self._program.outputs) - n, 3, count))
+        run = self._stepper(file := np.zeros((self._rows, _WIDTH)), steps)
         for first in range(0, count, _WIDTH):
-            lanes, file = np.arange(first, first + _WIDTH).clip(max=count - 1), np.zeros((self._rows, _WIDTH))
+            lanes, file[:] = np.arange(first, first + _WIDTH).clip(max=count - 1), 0
             registers = file[: size * len(known)].reshape(-1, size, _WIDTH)
             registers[:, 0] = known[:, lanes]
             if self._wide:
@@ -190,7 +181,7 @@ class MapInterpreter(_Table):
                 registers[:, 1][registers[:, 0] == 0] = ZERO_EXPONENT
             extremes = file[self._statistics :][: 3 * len(statistics)].reshape(-1, 3, _WIDTH)
             extremes[:] = np.array([np.inf, -np.inf, 0])[:, None]
-            self._run(file.ravel(), steps)
+            run()
             ends[:, lanes], statistics[..., lanes] = (
                 registers[1 : 1 + n].swapaxes(0, 1).reshape(-1, _WIDTH),
                 extremes,

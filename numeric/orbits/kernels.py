@@ -1,47 +1,22 @@
-"""Programs compiled by Numba to machine code: many steps of a map, or the right side of a flow."""
+"""Programs compiled to machine code: many steps of a map, or the right side of a flow."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numba
 import numpy as np
 from llvmlite import ir
-from numba.core import cgutils
-from numba.extending import intrinsic
 
 from referee.numeric.floats import Array
 from referee.numeric.orbits.lanes import Lanes, Vector
+from referee.numeric.orbits.machine import INTEGER, Function, Value, element, repeat
 from referee.numeric.orbits.wide import Scaled, Wide
 from referee.numeric.orbits.windows import Window
 from referee.numeric.programs import Evaluator, Program
 
-_BLOCK, _VECTOR = numba.float64[:, ::1], numba.float64[::1]
 _SMALL_PROGRAM = 400
-
-
-def compile_function(emit: Callable[..., None], *types: Any) -> Callable[..., None]:
-    """Make a function of three arguments from the code that `emit(builder, *arguments)` writes.
-
-    An array reaches `emit` as Numba's record of its data and shape.
-    """
-
-    def codegen(context: Any, builder: ir.IRBuilder, _: Any, values: Sequence[Any]) -> Any:
-        opened = [
-            context.make_array(kind)(context, builder, value)
-            if isinstance(kind, numba.types.Array)
-            else value
-            for kind, value in zip(types, values, strict=True)
-        ]
-        emit(builder, *opened)
-        return context.get_dummy_value()
-
-    body = intrinsic(lambda context, a, b, c: (numba.void(*types), codegen))
-    options = {"nogil": True, "no_cfunc_wrapper": True, "_nrt": False}
-    compiled: Callable[..., None] = numba.njit(numba.void(*types), **options)(lambda a, b, c: body(a, b, c))
-    return compiled
 
 
 @dataclass(frozen=True)
@@ -49,11 +24,11 @@ class Rows:
     """Consecutive vectors in memory."""
 
     lanes: Lanes
-    first: Any
+    first: Value
 
-    def _address(self, row: int) -> Any:
+    def _address(self, row: int) -> Value:
         builder = self.lanes.builder
-        address = builder.gep(self.first, [cgutils.intp_t(row * self.lanes.width)])
+        address = builder.gep(self.first, [INTEGER(row * self.lanes.width)])
         return builder.bitcast(address, self.lanes.floats.as_pointer())
 
     def __getitem__(self, row: int) -> Vector:
@@ -61,11 +36,6 @@ class Rows:
 
     def __setitem__(self, row: int, value: Vector) -> None:
         self.lanes.builder.store(value, self._address(row), align=8)
-
-
-def everywhere(lanes: Lanes, scalar: Any) -> Vector:
-    single = lanes.builder.insert_element(lanes.undefined(), scalar, cgutils.int32_t(0))
-    return lanes.builder.shuffle_vector(single, single, ir.VectorType(cgutils.int32_t, lanes.width)(None))
 
 
 class MapKernel:
@@ -82,38 +52,38 @@ class MapKernel:
         self._watched = len(program.outputs) - states
         # One step of a small map is a single chain of operations. Several vectors at once fill its waits.
         self._width = 16 if len(program.operations) <= _SMALL_PROGRAM and not wide else 8
-        self._run = compile_function(self._emit, _BLOCK, numba.float64, numba.intp)
+        self._function = Function(self._emit)
 
     def __call__(self, states: Array, constants: Array, time: float, steps: int) -> tuple[Array, Window]:
         """Return the states after so many steps, and the window before them. Columns are orbits."""
         count = states.shape[1]
         statistics = np.repeat([np.inf, -np.inf, 0.0], self._watched)
-        rows = np.vstack([states, np.broadcast_to(statistics[:, None], (len(statistics), count)), constants])
+        shared = np.broadcast_to(np.append(statistics, time)[:, None], (len(statistics) + 1, count))
+        rows = np.vstack([states, shared, constants])
         padded = np.pad(rows, ((0, 0), (0, -count % self._width)), mode="edge")
         blocks = np.ascontiguousarray(padded.reshape(len(rows), -1, self._width).swapaxes(0, 1))
-        self._run(blocks.reshape(len(blocks), -1), time, steps)
+        self._function.on(blocks, np.array([len(blocks), steps], np.int64))()
         changed = blocks[:, : self._carried + len(statistics)].swapaxes(0, 1)
         result = changed.reshape(len(changed), -1)[:, :count]
         low, high, total = np.split(result[self._carried :], 3)
         return result[: self._carried], Window(low, high, np.isfinite(total))
 
-    def _emit(self, builder: ir.IRBuilder, blocks: Any, time: Any, steps: Any) -> None:
-        lanes, changing = Lanes(builder, self._width), self._carried + 3 * self._watched
-        count, length = cgutils.unpack_tuple(builder, blocks.shape)
-        cells = [cgutils.alloca_once(builder, lanes.floats) for _ in range(changing + 1)]
-        with cgutils.for_range(builder, count) as block:
-            rows = Rows(lanes, builder.gep(blocks.data, [builder.mul(block.index, length)]))
+    def _emit(self, builder: ir.IRBuilder, blocks: Value, counts: Value) -> None:
+        """A block has a row for each state and statistic, one for the time, and one for each constant."""
+        lanes, changing = Lanes(builder, self._width), self._carried + 3 * self._watched + 1
+        length = INTEGER((changing + self._constants) * self._width)
+        cells = [builder.alloca(lanes.floats) for _ in range(changing)]
+        with repeat(builder, element(builder, counts, 0)) as block:
+            rows = Rows(lanes, builder.gep(blocks, [builder.mul(block, length)]))
             constants = [rows[changing + i] for i in range(self._constants)]
-            for value, cell in zip(
-                [*(rows[i] for i in range(changing)), everywhere(lanes, time)], cells, strict=True
-            ):
-                builder.store(value, cell)
-            with cgutils.for_range(builder, steps):
+            for i, cell in enumerate(cells):
+                builder.store(rows[i], cell)
+            with repeat(builder, element(builder, counts, 1)):
                 *carried, now = map(builder.load, cells)
                 for value, cell in zip(self._step(lanes, carried, now, constants), cells, strict=True):
                     builder.store(value, cell)
-            for i in range(changing):
-                rows[i] = builder.load(cells[i])
+            for i, cell in enumerate(cells):
+                rows[i] = builder.load(cell)
 
     def _step(
         self, lanes: Lanes, carried: list[Vector], now: Vector, constants: list[Vector]
@@ -148,29 +118,23 @@ class FlowKernel:
     """The right side of a flow, for one orbit at a time. Its program takes the time, states and constants."""
 
     def __init__(self, program: Program) -> None:
-        n = self._states = len(program.outputs)
+        self._states, first = len(program.outputs), len(program.inputs)
 
-        def emit(builder: ir.IRBuilder, states: Any, time: Any, scratch: Any) -> None:
-            lanes = Lanes(builder, 1)
-            given, room = Rows(lanes, states.data), Rows(lanes, scratch.data)
-            constants = [room[i] for i in range(n, len(program.inputs) - 1)]
-            inputs = [everywhere(lanes, time), *(given[i] for i in range(n)), *constants]
-            for i, slope in enumerate(Evaluator(program, lanes)(inputs)):
-                room[i] = slope
+        def emit(builder: ir.IRBuilder, values: Value, _: Value) -> None:
+            rows = Rows(Lanes(builder, 1), values)
+            for i, slope in enumerate(Evaluator(program, rows.lanes)([rows[i] for i in range(first)]), first):
+                rows[i] = slope
 
-        self._fill = compile_function(emit, _VECTOR, numba.float64, _VECTOR)
+        self._function = Function(emit)
 
     def at(self, constants: Array) -> Field:
-        scratch, fill = np.append(np.zeros(self._states), constants), self._fill
-        result = scratch[: self._states]
+        n = self._states
+        values = np.concatenate([np.zeros(1 + n), constants, np.zeros(n)])
+        run, present, result = self._function.on(values), values[1 : 1 + n], values[-n:]
 
         def slopes(states: Array, time: float) -> Array:
-            fill(states, time, scratch)
+            values[0], present[:] = time, states
+            run()
             return result
 
         return Field(slopes)
-
-
-def warm_up() -> None:
-    """Pay for Numba's first compilation now, so that processes forked from this one need not."""
-    compile_function(lambda *_: None, _VECTOR, numba.float64, _VECTOR)

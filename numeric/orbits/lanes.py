@@ -9,9 +9,11 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import reduce
 from typing import Any
 
 from llvmlite import ir
+from numpy.polynomial import Chebyshev, Polynomial
 
 from referee.numeric.floats import Floats
 
@@ -19,8 +21,11 @@ Vector = Any
 """An LLVM value: a vector of float64."""
 
 LN2 = math.log(2)
-_LN2_LEADING, _LN2_TRAILING = 0.6931471803691238, 1.9082149292705877e-10
-_EXP_SERIES = [1 / math.factorial(k) for k in range(13)]
+_EXP_TAIL = Chebyshev.interpolate(
+    lambda x: sum(x**k / math.factorial(k + 2) for k in range(20)), 8, [-LN2 / 2, LN2 / 2]
+)
+_EXP_SERIES = [1.0, 1.0, *_EXP_TAIL.convert(kind=Polynomial).coef.tolist()]
+"""Within 1e-15 of exp on the reduced range, with two terms fewer than Taylor's series would need."""
 _ATANH_SERIES = [2 / (2 * k + 1) for k in range(11)]
 _BIAS, _FRACTION_BITS = 1023, 52
 _WHOLE = 1.5 * 2.0**_FRACTION_BITS + _BIAS
@@ -76,10 +81,15 @@ class Lanes:
         return least, most, self.add(total, value)
 
     def _polynomial(self, coefficients: Sequence[float], x: Vector) -> Vector:
-        result = self.constant(coefficients[-1])
-        for coefficient in coefficients[-2::-1]:
-            result = self.shift(self.multiply(result, x), coefficient)
-        return result
+        """Use Horner's rule on pairs of terms, which halves the chain of operations that wait in turn."""
+
+        def fused(a: Vector, b: Vector, c: Vector) -> Vector:
+            return self.add(self.builder.fmul(a, b, flags=_FUSED), c)
+
+        terms, square = list(map(self.constant, coefficients)), self.builder.fmul(x, x)
+        pairs = [fused(x, odd, even) for even, odd in zip(terms[::2], terms[1::2], strict=False)]
+        pairs += terms[2 * len(pairs) :]
+        return reduce(lambda result, pair: fused(result, square, pair), reversed(pairs))
 
     def two_to(self, k: Vector) -> Vector:
         """Return 2^k for a whole k from -1023, which gives zero, to 1024, which gives infinity."""
@@ -101,7 +111,8 @@ class Lanes:
         """Return m near 1 and a whole k with exp(a) = m·2^k, and k again as `_raise_bits` takes it."""
         biased = self.shift(self.scale(a, 1 / LN2), _WHOLE)
         k = self.shift(biased, -_WHOLE)
-        rest = self.add(self.add(a, self.scale(k, -_LN2_LEADING)), self.scale(k, -_LN2_TRAILING))
+        # The error of k·ln 2 is no more than a already has from its own rounding.
+        rest = self.add(a, self.scale(k, -LN2))
         return self._polynomial(_EXP_SERIES, rest), k, biased
 
     def number(self, value: Fraction) -> Vector:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
 
 import numpy as np
 from sympy import Symbol
@@ -15,6 +16,8 @@ from referee.symbolic.models import Model
 from referee.symbolic.terms import derivative, symbols_in
 
 _NEWTON_STEPS = 40
+_WANDERING = 0.05
+"""A start that still moves by this share of its size after half of the steps is given up."""
 
 
 def follow(model: Model, starts: Array, length: int, constants: Mapping[Symbol, Array]) -> Array:
@@ -41,7 +44,7 @@ def newton(model: Model, orbits: Array, constants: Mapping[Symbol, Array]) -> tu
     order, (rows, columns) = len(unknowns), np.array(places, int).reshape(-1, 2).T
     result, rested = orbits.reshape(-1, order).copy(), np.zeros(len(orbits), dtype=bool)
     moving = np.arange(len(orbits))
-    for _ in range(_NEWTON_STEPS):
+    for turn in range(_NEWTON_STEPS):
         values = dict(zip(unknowns, result[moving].T, strict=True))
         table = np.array(floats.evaluate(terms, values | {x: v[moving] for x, v in constants.items()})).T
         usable = np.isfinite(table).all(axis=1)
@@ -57,12 +60,14 @@ def newton(model: Model, orbits: Array, constants: Mapping[Symbol, Array]) -> tu
         rested[moving[done]] = np.abs(table[done, :order]).max(axis=1) < 1e-6 * (
             1 + np.abs(z[done]).max(axis=1)
         )
-        if not len(moving := moving[~done]):
+        if not len(moving := moving[~done & (reach < _WANDERING if turn > _NEWTON_STEPS // 2 else True)]):
             break
     return result.reshape(orbits.shape), rested
 
 
 def _solve(matrices: Array, sides: Array) -> Array:
+    with suppress(np.linalg.LinAlgError):
+        return np.linalg.solve(matrices, sides)
     regular = np.abs(np.linalg.det(matrices)) > 0
     result = np.empty_like(sides)
     result[regular] = np.linalg.solve(matrices[regular], sides[regular])

@@ -62,10 +62,6 @@ def _preload(modules: Collection[str]) -> None:
         # Libraries register modules that cannot be imported by name. A fork will meet any real error itself.
         with suppress(Exception):
             importlib.import_module(name)
-    if "numba" in modules:
-        from referee.numeric.orbits.kernels import warm_up
-
-        warm_up()
     gc.freeze()
 
 

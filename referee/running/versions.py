@@ -5,7 +5,7 @@ from importlib import metadata
 
 import referee
 
-_LIBRARIES = ("sympy", "mpmath", "python-flint", "z3-solver", "numpy", "scipy", "numba")
+_LIBRARIES = ("sympy", "mpmath", "python-flint", "z3-solver", "numpy", "scipy", "llvmlite")
 
 
 @cache

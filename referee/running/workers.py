@@ -18,7 +18,6 @@ T = TypeVar("T")
 # Claims run side by side, so no library needs threads of its own. They would not survive a fork either.
 _ENVIRONMENT = {
     "MKL_NUM_THREADS": "1",
-    "NUMBA_NUM_THREADS": "1",
     "OMP_NUM_THREADS": "1",
     "OPENBLAS_NUM_THREADS": "1",
     "VECLIB_MAXIMUM_THREADS": "1",

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from referee.numeric.sampling import holds, sample
+from referee.numeric.clouds import holds
+from referee.numeric.sampling import sample
 from tests.support import goal
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from referee.numeric import floats
-from referee.numeric.sampling import Cloud, holds, select
+from referee.numeric.clouds import Cloud, holds, select
 from referee.symbolic.terms import symbols_in
 from referee.theorems.dynamics.evidence import Tally
 from referee.theorems.dynamics.questions import Question

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from referee.numeric.sampling import Cloud, select
+from referee.numeric.clouds import Cloud, select
 from referee.symbolic.errors import Inconsistency, OutOfReach
 from referee.symbolic.goals import Goal
 from referee.symbolic.logic import FALSE, TRUE

@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 from sympy import Add, Expr, Rational, S, Symbol
 
 from referee.numeric import floats
+from referee.numeric.clouds import Cloud, holds, select
 from referee.numeric.floats import Array
 from referee.numeric.orbits.reading import Estimate
 from referee.numeric.orbits.windows import Indices, Mask
-from referee.numeric.sampling import Cloud, holds, select
 from referee.symbolic.logic import And, Atom, Form, Or, Relation, Statement, Truth, leaves, negate, terms_of
 from referee.symbolic.models import Model, running
 from referee.symbolic.orbit_terms import Lim, LimInf, LimSup, OrbitTerm

@@ -14,12 +14,12 @@ import numpy as np
 from sympy import Symbol, primefactors
 
 from referee.numeric import floats
+from referee.numeric.clouds import Cloud, holds, select
 from referee.numeric.floats import Array
 from referee.numeric.orbits.manifolds import split
 from referee.numeric.orbits.reading import Estimate
 from referee.numeric.orbits.resting import follow, monodromies, newton
 from referee.numeric.orbits.windows import Mask
-from referee.numeric.sampling import Cloud, holds, select
 from referee.symbolic.equilibria import faces, growths
 from referee.symbolic.models import Kind, Model, running
 from referee.symbolic.terms import UNDEFINED

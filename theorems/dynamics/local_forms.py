@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 from sympy import Expr, Symbol
 
+from referee.numeric.clouds import Cloud
 from referee.numeric.points import Point
 from referee.numeric.rationals import simple_rationals
-from referee.numeric.sampling import Cloud
 from referee.symbolic.goals import Goal
 from referee.symbolic.logic import FALSE, TRUE, Atom, Form, Statement, Truth, leaves, symbols_of
 from referee.symbolic.models import Model

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from sympy import S
 
-from referee.numeric.sampling import Cloud, holds, select
+from referee.numeric.clouds import Cloud, holds, select
 from referee.symbolic.errors import InputError, OutOfReach
 from referee.symbolic.logic import TRUE, all_of, at
 from referee.symbolic.models import Kind

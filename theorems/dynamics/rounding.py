@@ -9,10 +9,11 @@ import numpy as np
 from sympy import Expr, Rational, Symbol
 
 from referee.numeric import floats
+from referee.numeric.charts import Chart, charts
+from referee.numeric.clouds import Cloud, holds
 from referee.numeric.floats import Array
 from referee.numeric.points import Point, truth_at
 from referee.numeric.rationals import simple_rationals
-from referee.numeric.sampling import Chart, Cloud, charts, holds
 from referee.symbolic import printing
 from referee.symbolic.goals import read_value
 from referee.symbolic.language.vocabulary import Vocabulary

@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 from sympy import Expr
 
 from referee.numeric import floats
+from referee.numeric.clouds import Cloud, select
 from referee.numeric.floats import Array
 from referee.numeric.orbits.reading import WINDOWS, Estimate, Outcome, Reading, read
 from referee.numeric.orbits.windows import Ensemble, Indices, Window
 from referee.numeric.programs import compile_terms
-from referee.numeric.sampling import Cloud, select
 from referee.symbolic.models import Kind, Model, running
 from referee.theorems.dynamics.judging import NO, UNSURE, YES, Opinions, Outlook, watched_terms
 from referee.theorems.dynamics.questions import Question

@@ -8,8 +8,9 @@ import numpy as np
 from sympy import Rational
 
 from referee.numeric import floats
+from referee.numeric.clouds import Cloud, holds, select
 from referee.numeric.ranges import constant_bound
-from referee.numeric.sampling import Cloud, holds, sample, select
+from referee.numeric.sampling import sample
 from referee.symbolic.logic import Atom, Form, Statement, all_of, compare, conjuncts, map_leaves, symbols_of
 from referee.symbolic.terms import symbols_in
 from referee.theorems.dynamics.judging import margin

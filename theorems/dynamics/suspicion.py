@@ -10,6 +10,7 @@ from flint import arb
 from sympy import Add
 
 from referee.numeric import balls, floats
+from referee.numeric.clouds import select
 from referee.numeric.cycles import find_cycles
 from referee.numeric.orbits.history import PreciseOrbit
 from referee.numeric.orbits.reading import Outcome
@@ -17,7 +18,6 @@ from referee.numeric.orbits.resting import monodromies
 from referee.numeric.orbits.windows import Indices, Mask, level
 from referee.numeric.points import Point
 from referee.numeric.programs import Evaluator, compile_terms
-from referee.numeric.sampling import select
 from referee.symbolic.logic import Form, atoms, leaves, symbols_of
 from referee.symbolic.models import Kind, Model
 from referee.symbolic.terms import Abs, derivative

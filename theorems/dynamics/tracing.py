@@ -9,10 +9,10 @@ import numpy as np
 from sympy import Rational
 
 from referee.numeric import balls
+from referee.numeric.clouds import select
 from referee.numeric.floats import Array
 from referee.numeric.orbits.enclosures import enclosures
 from referee.numeric.orbits.resting import follow
-from referee.numeric.sampling import select
 from referee.symbolic import printing
 from referee.symbolic.models import Kind
 from referee.theorems.dynamics import landmarks

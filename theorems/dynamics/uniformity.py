@@ -9,10 +9,10 @@ import numpy as np
 from sympy import Symbol
 
 from referee.numeric import floats
+from referee.numeric.clouds import Cloud, holds, select
 from referee.numeric.floats import Array
 from referee.numeric.orbits.windows import Indices, level
 from referee.numeric.points import Point
-from referee.numeric.sampling import Cloud, holds, select
 from referee.symbolic.logic import Form
 from referee.symbolic.orbit_terms import LimInf, LimSup
 from referee.symbolic.terms import INFINITIES

@@ -9,8 +9,9 @@ from fractions import Fraction
 import numpy as np
 from sympy import Expr, Rational, Symbol
 
+from referee.numeric.charts import Chart, charts
 from referee.numeric.points import Point, truth_at
-from referee.numeric.sampling import Chart, charts, sample
+from referee.numeric.sampling import sample
 from referee.symbolic.logic import FALSE, Atom, Relation, Statement, Truth, all_of, compare, conjuncts
 from referee.symbolic.terms import substitute_all, symbols_in
 

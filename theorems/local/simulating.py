@@ -10,10 +10,10 @@ from flint import arb, arb_mat
 from sympy import Expr, Symbol
 
 from referee.numeric import precise
+from referee.numeric.clouds import holds
 from referee.numeric.cycles import Cycle, Stability
 from referee.numeric.floats import Array
 from referee.numeric.programs import compile_terms
-from referee.numeric.sampling import holds
 from referee.symbolic.errors import Inconsistency
 from referee.symbolic.logic import Truth
 from referee.symbolic.models import Kind, Model

@@ -2,28 +2,30 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
 import numpy as np
 from flint import arb
-from sympy import Expr, Symbol
+from sympy import Expr, S, Symbol
 
 from referee.numeric import balls
+from referee.numeric.ball_truth import certainty
+from referee.numeric.charts import is_equation
 from referee.numeric.programs import Evaluator, compile_terms
-from referee.numeric.sampling import is_equation, sample_charts
+from referee.numeric.sampling import sample_charts
 from referee.symbolic.errors import OutOfReach
 from referee.symbolic.logic import (
     FALSE,
     TRUE,
     And,
+    Atom,
+    Form,
     Signs,
     Statement,
-    Truth,
     all_of,
-    atoms,
     is_pointwise,
-    judge,
     map_leaves,
     negate,
     symbols_of,
@@ -94,18 +96,24 @@ def _probes(given: Statement, symbols: tuple[Symbol, ...]) -> list[list[arb]]:
         points = [[point[x] for x in symbols] for point in found if point]
         # Balls cannot show that an equation holds, but must show the rest.
         rest = map_leaves(given, lambda leaf: TRUE if is_equation(leaf) else leaf)
-        truths = zip(points, _truths(given, symbols, points), _truths(rest, symbols, points), strict=True)
-        return [point for point, whole, part in truths if whole is not Truth.FALSE and part is Truth.TRUE]
+        points = list(itertools.compress(points, _shown(rest, symbols, points)))
+        return [
+            p
+            for p, outside in zip(points, _shown(negate(given), symbols, points), strict=True)
+            if not outside
+        ]
 
 
-def _truths(statement: Statement, symbols: tuple[Symbol, ...], points: list[list[arb]]) -> Iterator[Truth]:
-    found = atoms(statement)
-    evaluate = Evaluator(compile_terms(tuple(atom.difference for atom in found), symbols), balls.BALLS)
-    for point in points:
-        truths = {
-            a: a.relation.given(balls.signs(gap)) for a, gap in zip(found, evaluate(point), strict=True)
-        }
-        yield judge(statement, truths.__getitem__)
+def _shown(statement: Statement, symbols: tuple[Symbol, ...], points: list[list[arb]]) -> Iterator[bool]:
+    """Say at each point whether balls show that a statement holds."""
+    places: dict[Expr, int] = {}
+    test = certainty(map_leaves(statement, _against_zero), places)
+    return map(test, map(Evaluator(compile_terms(tuple(places), symbols), balls.BALLS), points))
+
+
+def _against_zero(leaf: Atom | Form) -> Statement:
+    """What the two sides share cancels exactly in their difference."""
+    return Atom(leaf.difference, leaf.relation, S.Zero) if isinstance(leaf, Atom) else TRUE
 
 
 class Prover:
@@ -236,4 +244,4 @@ class Prover:
         if not symbols:
             return True
         with balls.precision(_PROBE_BITS):
-            return Truth.FALSE not in _truths(claim, symbols, _probes(given, symbols))
+            return not any(_shown(negate(claim), symbols, _probes(given, symbols)))

@@ -9,10 +9,11 @@ import numpy as np
 from sympy import Expr, S, Symbol
 
 from referee.numeric import balls, floats
+from referee.numeric.charts import Chart
+from referee.numeric.clouds import Cloud, count_of
 from referee.numeric.intervals import REALS
 from referee.numeric.paving import pave
 from referee.numeric.programs import Evaluator, compile_terms
-from referee.numeric.sampling import Chart, Cloud, count_of
 from referee.symbolic import smt
 from referee.symbolic.errors import OutOfReach
 from referee.symbolic.logic import (

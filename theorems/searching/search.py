@@ -9,8 +9,10 @@ import numpy as np
 from sympy import Expr, Symbol
 
 from referee.numeric import balls
+from referee.numeric.charts import Chart, charts
+from referee.numeric.clouds import Cloud, holds, select
 from referee.numeric.points import Point, truth_at
-from referee.numeric.sampling import Chart, Cloud, charts, holds, sample_charts, select
+from referee.numeric.sampling import sample_charts
 from referee.symbolic.errors import OutOfReach
 from referee.symbolic.logic import (
     FALSE,

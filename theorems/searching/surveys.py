@@ -8,12 +8,14 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 from flint import arb
-from sympy import Symbol
+from sympy import Expr, Symbol
 
 from referee.numeric import balls
+from referee.numeric.ball_truth import certainty
+from referee.numeric.charts import Chart
+from referee.numeric.clouds import Cloud
 from referee.numeric.programs import Evaluator, compile_terms
-from referee.numeric.sampling import Chart, Cloud
-from referee.symbolic.logic import Atom, Relation, Statement, Truth, atoms, judge, negate
+from referee.symbolic.logic import Relation, Statement, atoms, negate
 from referee.theorems.searching.witnesses import Lead, margin
 
 BITS = 256
@@ -29,7 +31,6 @@ class Survey:
     claim: Statement
     symbols: Sequence[Symbol]
     cases: int = 0
-    ranges: dict[Symbol, tuple[float, float]] = field(default_factory=dict)
     examples: list[Lead] = field(default_factory=list)
     """A few points that seem to meet the hypotheses."""
     tightest: list[tuple[float, Lead]] = field(default_factory=list)
@@ -37,9 +38,11 @@ class Survey:
     least_margin: float = math.inf
 
     def __post_init__(self) -> None:
-        self._atoms = list(dict.fromkeys([*atoms(self.given), *atoms(self.claim)]))
-        sides = tuple(side for atom in self._atoms for side in (atom.left, atom.right))
-        self.program = compile_terms(sides, tuple(self.symbols))
+        self._seen: list[list[float]] = []
+        places: dict[Expr, int] = {}
+        self._outside, self._fails = (certainty(negate(part), places) for part in (self.given, self.claim))
+        self._places = {atom: (places[atom.left], places[atom.right]) for atom in atoms(self.claim)}
+        self.program = compile_terms(tuple(places), tuple(self.symbols))
         self._can_fail_by_touching = any(0 in a.relation.signs for a in atoms(negate(self.claim)))
 
     def examine(self, chart: Chart, cloud: Cloud) -> list[Lead]:
@@ -56,16 +59,18 @@ class Survey:
                     suspects.append((math.inf, replace(lead, touching=True)))
                     continue
                 results = evaluate([values[x] for x in self.symbols])
-                sides = dict(zip(self._atoms, zip(results[::2], results[1::2], strict=True), strict=True))
-                if _judge(self.given, sides) is Truth.FALSE:
+                if self._outside(results):
                     continue
-                truth, room = _judge(self.claim, sides), margin(self.claim, sides)
+                sides = {
+                    atom: (results[left], results[right]) for atom, (left, right) in self._places.items()
+                }
+                fails, room = self._fails(results), margin(self.claim, sides)
                 spread = max((abs(math.log10(abs(v))) for v in row if v), default=0)
-                if truth is Truth.FALSE:
+                if fails:
                     suspects.append((spread - math.log10(min(max(-room, 1e-300), 0.01)), lead))
                 elif self._can_fail_by_touching and room < _TIGHT and (spread < 5 or room == 0):
                     suspects.append((1000 + spread, replace(lead, touching=True)))
-                if truth is not Truth.FALSE and all(result.is_finite() for result in results):
+                if not fails and all(map(arb.is_finite, results)):
                     self._record(lead, room, spread)
         self.tightest = sorted(self.tightest, key=lambda case: case[0])[:3]
         return [lead for _, lead in sorted(suspects, key=lambda suspect: suspect[0])]
@@ -74,15 +79,16 @@ class Survey:
         self.cases += 1
         self.least_margin = min(self.least_margin, room)
         self.tightest += [(room, lead)] * (spread < 2)
-        for x, value in lead.values.items():
-            lower, upper = self.ranges.get(x, (value, value))
-            self.ranges[x] = min(lower, value), max(upper, value)
+        self._seen.append(list(lead.values.values()))
 
     def summary(self) -> str:
         """Return a sentence on the cases that were seen."""
         if not self.symbols:
             return "The claim has no symbols, and was evaluated as it stands."
-        moving = {x: ends for x, ends in self.ranges.items() if ends[0] < ends[1] and "@" not in x.name}
+        ranges = zip(
+            self.symbols, zip(np.min(self._seen, 0), np.max(self._seen, 0), strict=True), strict=True
+        )
+        moving = {x: ends for x, ends in ranges if ends[0] < ends[1] and "@" not in x.name}
         spans = [f"{x} from {lower:.3g} to {upper:.3g}" for x, (lower, upper) in moving.items()]
         over = ", ".join(spans[:6]) + (f" and {len(spans) - 6} more symbols" if len(spans) > 6 else "")
         only_equations = all(atom.relation is Relation.EQUAL for atom in atoms(self.claim))
@@ -92,7 +98,3 @@ class Survey:
             else f"the tightest relative margin is {self.least_margin:.2g}"
         )
         return f"No counterexample in {self.cases:,} cases{f' ({over})' * bool(over)}; {closeness}."
-
-
-def _judge(statement: Statement, sides: dict[Atom, tuple[arb, arb]]) -> Truth:
-    return judge(statement, lambda atom: atom.relation.given(balls.signs(sides[atom][0] - sides[atom][1])))

@@ -9,10 +9,10 @@ from flint import arb
 from sympy import Expr, Rational, S, Symbol
 
 from referee.numeric import balls, precise
+from referee.numeric.charts import Chart
 from referee.numeric.points import Point, is_hopeless, truth_at
 from referee.numeric.rationals import closed_forms, simple_rationals
 from referee.numeric.roots import certify_root
-from referee.numeric.sampling import Chart
 from referee.symbolic.calculus import defined
 from referee.symbolic.logic import ANY_SIGN, And, Atom, Or, Statement, Truth, all_of, atoms, conjuncts, judge
 from referee.symbolic.terms import substitute_all
