@@ -30,7 +30,7 @@ def truth_in(statement: Statement, values: Mapping[Symbol, arb]) -> Truth:
 
 
 def certainty(statement: Statement, places: dict[Expr, int]) -> Callable[[Sequence[arb]], bool]:
-    """Return a quick test that balls show a statement to be true. It adds the sides that it needs to `places`."""
+    """Return a quick test that balls show a statement to hold. It numbers its sides in `places`."""
     if isinstance(statement, Atom):
         compare = _CERTAINLY[statement.relation]
         left, right = (places.setdefault(side, len(places)) for side in (statement.left, statement.right))

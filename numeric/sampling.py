@@ -201,7 +201,7 @@ def _narrowed(like_near: Callable[[Array], Mask], near: Array, far: Array) -> Ar
         if (apart := (ratio > 0) & (ratio < np.inf) & ((ratio > 4) | (ratio < 1 / 4))).any():
             cuts = np.where(apart, near * ratio**shares, cuts)
         passed = np.logical_and.accumulate(like_near(cuts), axis=0).sum(axis=0)
-        ends = np.vstack([near, cuts, far])
+        ends: Array = np.vstack([near, cuts, far])
         near, far = ends[passed, columns], ends[passed + 1, columns]
     return far
 

@@ -27,7 +27,8 @@ def bounded(place: str) -> Iterator[None]:
     timed = threading.current_thread() is threading.main_thread()
     if timed:
         handler = signal.signal(signal.SIGVTALRM, _interrupt)
-        signal.setitimer(signal.ITIMER_VIRTUAL, limits.READING_SECONDS)
+        # It rings again, since Python drops an exception that interrupts a finaliser.
+        signal.setitimer(signal.ITIMER_VIRTUAL, limits.READING_SECONDS, 0.5)
     try:
         yield
     except _OutOfTime:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from copy import copy
 from functools import lru_cache
 
@@ -21,11 +21,15 @@ from referee.symbolic.equilibria import vanishing
 from referee.symbolic.models import Model
 from referee.symbolic.terms import Exp, minimum, substitution
 
+Field = Callable[[Array, float], Array]
+"""A function of the states and the time."""
+
 _TOLERANCE = 1e-9
 _ABSOLUTE_TOLERANCE, _RESOLVED = 1e-13, 1e-11
 _STEPS_BETWEEN_LOOKS = 2000
-_CALL_COST, _JACOBIAN_COST = 100, 20
-"""How many evaluations take as long as starting the solver, and as a Jacobian that is given to it."""
+_LEAST_MOVE = 1e-11
+_CALL_COST, _JACOBIAN_COST = 100, 10
+"""How many evaluations take as long as starting the solver, and as a Jacobian."""
 _LONGEST_COMPILED = 1000
 _LARGEST_LOG, _ESCAPED = 100, 1e10
 _LOG_OF_ZERO = -1e100
@@ -59,13 +63,47 @@ def _in_logarithms(moving: Moving, logged: tuple[bool, ...]) -> FlowKernel | Flo
     return FlowKernel(program) if len(program.operations) <= _LONGEST_COMPILED else FlowInterpreter(program)
 
 
+def _field(kernel: FlowKernel | FlowInterpreter, constants: Array, n: int) -> tuple[Field, Field]:
+    """Return the slopes and their Jacobian. Each call for the slopes overwrites the last result.
+
+    LSODA's own differences grow with the slopes. After a trial step that overshoots they are then so wrong
+    that it accepts the step.
+    """
+    width = 8 if n < 16 else 32
+    one, many = kernel.bench(constants, 1), kernel.bench(constants, width)
+    clock, present, result, run = one.time, one.states[:, 0], one.slopes[:, 0], one.run
+    directions = np.eye(n, (n // width + 1) * width)
+
+    def slopes(states: Array, time: float) -> Array:
+        clock[0], present[:] = time, states
+        run()
+        return result
+
+    def jacobian(states: Array, time: float) -> Array:
+        moves = NUDGE * np.abs(states) + _LEAST_MOVE
+        points = states[:, None] + directions * moves[:, None]
+        for first in range(0, n + 1, width):
+            many.time[:], many.states[:] = time, points[:, first : first + width]
+            many.run()
+            points[:, first : first + width] = many.slopes
+        return np.asarray((points[:, :n] - points[:, n, None]) / moves)
+
+    return slopes, jacobian
+
+
 class FlowEnsemble:
     """Follows a state that must be positive by its logarithm, and leaves that if it heads through zero."""
 
     noise = 1e-7
 
-    def __init__(self, model: Model, watched: Sequence[Expr], values: Mapping[Symbol, Array]) -> None:
-        self._moving = along_orbit(model, watched)
+    def __init__(
+        self,
+        model: Model,
+        watched: Sequence[Expr],
+        values: Mapping[Symbol, Array],
+        tolerance: float = _TOLERANCE,
+    ) -> None:
+        self._moving, self._tolerance = along_orbit(model, watched), tolerance
         self._constants = self._moving.table(values)
         starts = np.array([values[x] for x in model.states], dtype=float)
         self._logged = np.array([bool(d.lower.is_Rational and d.lower >= 0) for d in model.domains])
@@ -121,7 +159,8 @@ class FlowEnsemble:
         return self._states(in_logs, np.True_)
 
     def _solve(self, logged: Mask, point: Array, orbit: int, times: Array) -> Array:
-        slopes, jacobian = _in_logarithms(self._moving, tuple(logged.tolist())).at(self._constants[:, orbit])
+        kernel = _in_logarithms(self._moving, tuple(logged.tolist()))
+        slopes, jacobian = _field(kernel, self._constants[:, orbit], len(point))
         if not np.isfinite(slopes(point.copy(), times[0])).all():
             return np.column_stack([point, np.full((len(point), len(times) - 1), np.nan)])
         with warnings.catch_warnings(action="ignore", category=ODEintWarning):
@@ -130,17 +169,15 @@ class FlowEnsemble:
                 point,
                 times,
                 Dfun=jacobian,
-                rtol=_TOLERANCE,
-                atol=np.where(logged, _TOLERANCE, _ABSOLUTE_TOLERANCE),
+                rtol=self._tolerance,
+                atol=np.where(logged, self._tolerance, _ABSOLUTE_TOLERANCE),
                 mxstep=_STEPS_BETWEEN_LOOKS,
                 full_output=True,
             )
         # After a failure the rest of the solver's output is whatever its memory held.
         reached = np.logical_and.accumulate((report["tcur"] >= times[1:]) | (times[1:] == times[0]))
         last = min(reached.sum(), len(reached) - 1)
-        self.work += (
-            _CALL_COST + int(report["nfe"][last]) + _JACOBIAN_COST * int(report["nje"][last]) * bool(jacobian)
-        )
+        self.work += _CALL_COST + int(report["nfe"][last]) + _JACOBIAN_COST * int(report["nje"][last])
         # But the first such row is where it gave up, which shows an escape that came between two looks.
         if not reached.all() and not logged.any():
             reached[np.argmin(reached)] = np.abs(path[1 + np.argmin(reached)]).max() > _ESCAPED

@@ -11,11 +11,11 @@ import numpy as np
 from llvmlite import ir
 
 from referee.numeric.floats import Array, Floats
-from referee.numeric.orbits.kernels import Field, Rows
+from referee.numeric.orbits.kernels import Bench, Rows
 from referee.numeric.orbits.lanes import Lanes
 from referee.numeric.orbits.machine import INTEGER, Function, Value, element, repeat
 from referee.numeric.orbits.wide import ZERO_EXPONENT, Scaled, Wide
-from referee.numeric.orbits.windows import NUDGE, Window
+from referee.numeric.orbits.windows import Window
 from referee.numeric.programs import Program
 
 _WIDTH, _SOURCES = 32, 3
@@ -133,28 +133,14 @@ class FlowInterpreter(_Table):
     def __init__(self, program: Program) -> None:
         super().__init__(program, len(program.outputs), wide=False)
 
-    def at(self, constants: Array) -> Field:
-        n, known = self._states, self._constant_values(constants[:, None])
-        single, many = np.zeros((self._rows, 1)), np.zeros((self._rows, _WIDTH))
-        single[1 + n :][: len(known)] = many[1 + n :][: len(known)] = known
-        one_lane, many_lanes, present = self._stepper(single, 1), self._stepper(many, 1), single[1 : 1 + n, 0]
-
-        def slopes(states: Array, time: float) -> Array:
-            single[0, 0], present[:] = time, states
-            one_lane()
-            return present
-
-        def jacobian(states: Array, time: float) -> Array:
-            """Take finite differences, with a lane for each state that is moved."""
-            moves = NUDGE * (np.abs(states) + 1)
-            points = states[:, None] + np.eye(n, n + 1 + -(n + 1) % _WIDTH) * moves[:, None]
-            for first in range(0, n + 1, _WIDTH):
-                many[0], many[1 : 1 + n] = time, points[:, first : first + _WIDTH]
-                many_lanes()
-                points[:, first : first + _WIDTH] = many[1 : 1 + n]
-            return np.asarray((points[:, :n] - points[:, n, None]) / moves)
-
-        return Field(slopes, jacobian)
+    def bench(self, constants: Array, width: int) -> Bench:
+        n, known, file = (
+            self._states,
+            self._constant_values(constants[:, None]),
+            np.zeros((self._rows, width)),
+        )
+        file[1 + n :][: len(known)] = known
+        return Bench(file[0], file[1 : 1 + n], file[1 : 1 + n], self._stepper(file, 1))
 
 
 class MapInterpreter(_Table):

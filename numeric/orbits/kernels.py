@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -105,36 +106,30 @@ class MapKernel:
         return [*states, *low, *high, *total, lanes.shift(now, 1)]
 
 
-class Field(NamedTuple):
-    """A flow at given constants, as functions of the states and the time."""
+class Bench(NamedTuple):
+    """Arrays with a column for each lane, and a call that fills `slopes` from the other two."""
 
-    slopes: Callable[[Array, float], Array]
-    """Each call overwrites the last result."""
-    jacobian: Callable[[Array, float], Array] | None = None
-    """It is given where that is quicker than the solver's own differences."""
+    time: Array
+    states: Array
+    slopes: Array
+    run: Callable[[], None]
 
 
 class FlowKernel:
-    """The right side of a flow, for one orbit at a time. Its program takes the time, states and constants."""
+    """The right side of a flow. Its program takes the time, the states and the constants."""
 
     def __init__(self, program: Program) -> None:
-        self._states, first = len(program.outputs), len(program.inputs)
+        self._states = len(program.outputs)
+        self._function = cache(lambda width: Function(partial(_emit_slopes, program, width)))
 
-        def emit(builder: ir.IRBuilder, values: Value, _: Value) -> None:
-            rows = Rows(Lanes(builder, 1), values)
-            for i, slope in enumerate(Evaluator(program, rows.lanes)([rows[i] for i in range(first)]), first):
-                rows[i] = slope
-
-        self._function = Function(emit)
-
-    def at(self, constants: Array) -> Field:
+    def bench(self, constants: Array, width: int) -> Bench:
         n = self._states
-        values = np.concatenate([np.zeros(1 + n), constants, np.zeros(n)])
-        run, present, result = self._function.on(values), values[1 : 1 + n], values[-n:]
+        rows = np.zeros((1 + n + len(constants) + n, width))
+        rows[1 + n : -n] = constants[:, None]
+        return Bench(rows[0], rows[1 : 1 + n], rows[-n:], self._function(width).on(rows))
 
-        def slopes(states: Array, time: float) -> Array:
-            values[0], present[:] = time, states
-            run()
-            return result
 
-        return Field(slopes)
+def _emit_slopes(program: Program, width: int, builder: ir.IRBuilder, values: Value, _: Value) -> None:
+    rows, first = Rows(Lanes(builder, width), values), len(program.inputs)
+    for i, slope in enumerate(Evaluator(program, rows.lanes)([rows[i] for i in range(first)]), first):
+        rows[i] = slope

@@ -12,8 +12,8 @@ from fractions import Fraction
 from functools import reduce
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
-from numpy.polynomial import Chebyshev, Polynomial
 
 from referee.numeric.floats import Floats
 
@@ -21,11 +21,10 @@ Vector = Any
 """An LLVM value: a vector of float64."""
 
 LN2 = math.log(2)
-_EXP_TAIL = Chebyshev.interpolate(
-    lambda x: sum(x**k / math.factorial(k + 2) for k in range(20)), 8, [-LN2 / 2, LN2 / 2]
-)
-_EXP_SERIES = [1.0, 1.0, *_EXP_TAIL.convert(kind=Polynomial).coef.tolist()]
-"""Within 1e-15 of exp on the reduced range, with two terms fewer than Taylor's series would need."""
+_NODES = LN2 / 2 * np.cos(np.pi * (np.arange(9) + 0.5) / 9)
+_TAIL = sum(_NODES**k / math.factorial(k + 2) for k in range(20))
+_EXP_SERIES = [1.0, 1.0, *map(float, np.polyfit(_NODES, _TAIL, 8)[::-1])]
+"""Fitted at Chebyshev's nodes, it is within 1e-15 of exp with two terms fewer than Taylor's series."""
 _ATANH_SERIES = [2 / (2 * k + 1) for k in range(11)]
 _BIAS, _FRACTION_BITS = 1023, 52
 _WHOLE = 1.5 * 2.0**_FRACTION_BITS + _BIAS

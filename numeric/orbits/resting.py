@@ -67,7 +67,7 @@ def newton(model: Model, orbits: Array, constants: Mapping[Symbol, Array]) -> tu
 
 def _solve(matrices: Array, sides: Array) -> Array:
     with suppress(np.linalg.LinAlgError):
-        return np.linalg.solve(matrices, sides)
+        return np.asarray(np.linalg.solve(matrices, sides))
     regular = np.abs(np.linalg.det(matrices)) > 0
     result = np.empty_like(sides)
     result[regular] = np.linalg.solve(matrices[regular], sides[regular])

@@ -21,7 +21,7 @@ _ENVIRONMENT = {
     "OMP_NUM_THREADS": "1",
     "OPENBLAS_NUM_THREADS": "1",
     "VECLIB_MAXIMUM_THREADS": "1",
-    # Each question to z3 takes and frees some megabytes, which glibc would hand back to the system every time.
+    # Each question to z3 takes and frees some megabytes, which glibc would hand back every time.
     "MALLOC_MMAP_THRESHOLD_": str(32 << 20),
     "MALLOC_TRIM_THRESHOLD_": str(64 << 20),
     "PYTHONHASHSEED": "0",

@@ -2,11 +2,12 @@ import pytest
 from flint import arb
 from hypothesis import assume, given
 from hypothesis import strategies as st
-from sympy import Rational, S
+from sympy import Rational, S, Symbol
 
 from referee.numeric import balls, intervals, precise
 from referee.numeric.intervals import INFINITY, Interval
 from referee.numeric.points import Point, constant_signs, truth_at
+from referee.numeric.precise import settled
 from referee.numeric.programs import compile_terms
 from referee.numeric.roots import certify_root
 from referee.numeric.taylor import TaylorForms
@@ -95,3 +96,14 @@ def test_a_certified_root_makes_its_equation_exactly_zero():
     point = Point({y: S.One}, certify_root([equation], [x], [1.0]), (equation,))
     assert point.signs(value("y/x - exp(x)")) == {0}
     assert point.witness()["x"].startswith("[0.567143290409783872999968")
+
+
+def test_mpmath_is_not_misled_by_a_sum_that_swallows_a_small_part():
+    (gap,) = settled([value("y*(abs(exp(x) + 1) - exp(x)) - y")], {x: Rational(403), y: value("pi")})
+    assert gap == 0
+
+
+def test_a_root_is_certified_at_the_exact_values_of_its_parameters():
+    equation = value("x^2 - y + sqrt(a*x)")
+    root = certify_root([equation], [x], [1.0], {y: value("pi"), Symbol("a"): S.Zero})[x]
+    assert root.str(30, radius=False) == "1.77245385090551602729816748334"

@@ -3,6 +3,7 @@ import pytest
 
 from referee.numeric.clouds import holds
 from referee.numeric.sampling import sample
+from referee.theorems.loading import read_paper
 from tests.support import goal
 
 
@@ -35,3 +36,12 @@ def test_points_span_many_scales_and_reach_a_closed_end():
     cloud = drawn("x >= 2")
     assert cloud["a"].min() < 0.01 and cloud["a"].max() > 100
     assert cloud["x"].min() == 2
+
+
+@pytest.mark.parametrize("step", ["u[j] = v[j]*(1 - s*sum(v[k], k))", "(v[j] - u[j])/s = v[j]*sum(v[k], k)"])
+def test_many_equations_and_conditions_are_met_together(step):
+    symbols = '[sizes]\nN = [30]\n[symbols]\n"u[j]" = "(0, oo)"\n"v[j]" = "(0, oo)"\ns = "(0, oo)"\n'
+    paper = read_paper(f'{symbols}[[claims]]\nid = "c"\nassume = "{step}"\nshow = "s > 0"')
+    found = paper.goal(paper.claims[0])
+    cloud = sample(found.hypotheses, list(found.domains), 100, np.random.default_rng(0))
+    assert holds(found.hypotheses, cloud).sum() == 100

@@ -17,7 +17,7 @@ def test_abbreviations_shorten_terms_and_keep_their_values():
         terms.append(derivative(terms[-1], x))
     shown, names = abbreviated(terms, ["a", "b", "x", "z_1"])
     assert {symbol.name[0] for symbol in names} == {"w"}
-    assert sum(map(size, [*shown, *names.values()])) < sum(map(size, terms)) / 3
+    assert sum(map(size, [*shown, *names.values()])) < 250 < sum(map(size, terms)) / 2
     for _ in names:
         shown = [substitute(term, names) for term in shown]
     point = {a: Rational(3, 2), b: Rational(5, 7), x: Rational(1, 3)}

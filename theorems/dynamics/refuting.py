@@ -48,7 +48,7 @@ def _first(*searches: Callable[[], Attempts]) -> Finding | None:
         try:
             if finding := next(filter(None, search()), None):
                 return finding
-        except (OutOfReach, OverflowError):
+        except (OutOfReach, OverflowError, np.linalg.LinAlgError):
             continue
     return None
 

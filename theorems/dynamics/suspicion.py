@@ -28,8 +28,8 @@ from referee.theorems.dynamics.simulating import Plan, Simulation, simulate
 from referee.theorems.verdicts import Finding, Verdict
 
 _LONGER = {Kind.MAP: Plan(16, 1e8, 256, 2**20), Kind.FLOW: Plan(4, 5e5, 2, 2**30)}
-_PRECISE = Plan(1, np.inf, 128, 2048)
-_DIGITS = 40
+_PRECISE = {Kind.MAP: Plan(1, np.inf, 128, 2048), Kind.FLOW: Plan(1, 2e5, 3, 2**30)}
+_DIGITS, _FINER_TOLERANCE = 40, 1e-11
 _STREAK = 2
 _TIMES_TO_RELAX = 20
 _VAST_DIP = 1e9
@@ -78,14 +78,21 @@ def _is_slow(model: Model, time: float, rng: np.random.Generator) -> bool:
     return any(abs(rate) > _NEUTRAL and abs(rate) < _TIMES_TO_RELAX / time for rate in rates)
 
 
-def _mpmath_agrees(question: Question, values: Values, longer: Simulation) -> bool:
-    """Say whether the orbit is still against the claim when rounding is too fine to have put it there."""
-    watched = longer.watched
-    orbit = PreciseOrbit(question.model, watched[len(question.model.states) :], values, _DIGITS)
-    precise = Simulation(question, as_cloud([values]), orbit, watched).run(_PRECISE)
+def _stays_against(question: Question, values: Values, longer: Simulation) -> bool:
+    """Follow the orbit again, with rounding too fine to have put it against the claim."""
+    from referee.numeric.orbits.flows import FlowEnsemble
+
+    model, cloud = question.model, as_cloud([values])
+    terms = longer.watched[len(model.states) :]
+    orbit = (
+        PreciseOrbit(model, terms, values, _DIGITS)
+        if model.kind is Kind.MAP
+        else FlowEnsemble(model, terms, cloud, _FINER_TOLERANCE)
+    )
+    precise = Simulation(question, cloud, orbit, longer.watched).run(_PRECISE[model.kind])
     if precise.streaks[0]:
         return True
-    # Chaos can take longer than this to be read, and it is enough that mpmath does not side with the claim.
+    # Chaos can take longer than this to be read, and it is enough that this run does not side with the claim.
     premise, conclusion = precise.opinions()
     return bool(precise.outcomes[0] == Outcome.NOT_SETTLED and premise[0] >= 0 >= conclusion[0])
 
@@ -167,10 +174,10 @@ def credible(starts: list[Values], longer: Simulation, rng: np.random.Generator)
 
 
 def suspect(starts: list[Values], longer: Simulation, orbits: list[int]) -> Finding | None:
-    """Return the verdict `suspect` if one of the credible orbits is against the claim with mpmath too."""
+    """Return the verdict `suspect` if a credible orbit is against the claim at a higher precision too."""
     question = longer.question
     for orbit in orbits:
-        if question.model.kind is Kind.MAP and not _mpmath_agrees(question, starts[orbit], longer):
+        if not _stays_against(question, starts[orbit], longer):
             continue
         outcome, time = Outcome(longer.outcomes[orbit]).label, int(longer.times[orbit])
         finding = Finding(Verdict.SUSPECT, "simulation", witness=Point(starts[orbit]).witness())

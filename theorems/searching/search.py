@@ -109,7 +109,6 @@ class Search:
             special = places.with_special_values(chart, select(cloud, slice(count // 3)), self.rng)
             yield self.survey.examine(chart, select(special, holds(chart.rest, special)))
         if len(self.symbols) > MANY_SYMBOLS * self._effort:
-            yield self._look(given, max(8, count // 8), 12)
             return
         if any(atom.relation is not Relation.EQUAL for atom in atoms(self.claim)):
             yield self._look(self.target, max(16, count // 8))

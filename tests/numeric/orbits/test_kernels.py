@@ -6,7 +6,8 @@ from sympy import Rational, S, Symbol
 
 from referee.numeric.orbits.flows import FlowEnsemble
 from referee.numeric.orbits.history import history
-from referee.numeric.orbits.interpreter import MapInterpreter
+from referee.numeric.orbits.interpreter import FlowInterpreter, MapInterpreter
+from referee.numeric.orbits.kernels import FlowKernel
 from referee.numeric.orbits.maps import MapEnsemble, map_kernel
 from referee.numeric.orbits.windows import level, squeeze
 from referee.numeric.precise import arithmetic
@@ -122,3 +123,29 @@ def test_the_history_of_a_flow_has_the_digits_asked_for():
     decay, mp = model(Kind.FLOW, x=-x), arithmetic(30).mp
     assert abs(history(decay, {x: S.One}, [0, 2], digits=30)[1][0] - mp.exp(-2)) < 1e-28
     assert abs(history(decay, {x: S.One}, [0, 2])[1][0] - mp.exp(-2)) < 1e-8
+
+
+def test_the_interpreter_of_large_flows_gives_the_slopes_of_the_compiled_kernel():
+    program, slopes = compile_terms((y * r**2 - t, x * Exp(r - y)), (t, x, y, r)), []
+    for kind in (FlowKernel, FlowInterpreter):
+        bench = kind(program).bench(np.array([0.5]), 8)
+        bench.time[:], bench.states[:] = 3, np.arange(16).reshape(2, 8)
+        bench.run()
+        slopes.append(bench.slopes)
+    assert slopes[0][0].tolist() == [k / 4 - 3 for k in range(8, 16)]
+    assert slopes[1] == pytest.approx(slopes[0], rel=1e-14)
+
+
+def test_a_species_that_returns_from_a_vast_dip_does_not_overshoot():
+    """LSODA's own Jacobian lets this consumer reach e^38, where it has food for less than 1."""
+    z, w = Symbol("z"), Symbol("w")
+    rules = {
+        "x": x * (Rational(9, 10) + (30 * (z - 80) + 20 * (w - Rational(1, 10))) / 50),
+        "y": y * (-2 + (2 * (z - 80) + 6 * (w - Rational(1, 10))) / 50),
+        "z": (80 - z) / 100 - z * (30 * x + 2 * y) / 50,
+        "w": (Rational(1, 10) - w) / 10 - w * (20 * x + 6 * y) / 50,
+    }
+    starts = cloud(x=np.geomspace(0.01, 1, 20), y=[0.3] * 20, z=[0.5] * 20, w=[5] * 20)
+    ensemble = FlowEnsemble(model(Kind.FLOW, **rules), (), starts)
+    ensemble.advance(np.arange(20), 0, 4096)
+    assert 1e-4 < ensemble.advance(np.arange(20), 4096, 8192).high[0].max() < 1

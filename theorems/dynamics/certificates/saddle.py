@@ -174,7 +174,7 @@ def from_direction(
     # A state that is zero on the cycle stays exact if it can, since the hypotheses ask for its sign.
     weights = np.where(cycle.floats[0] == 0, 1e-6, 1) / np.linalg.norm(splitting.basis, axis=0)
     free = sorted(linalg.qr(across * weights, mode="r", pivoting=True)[1][: len(across)])
-    aim = np.linalg.inv(across[:, free])
+    aim = np.linalg.pinv(across[:, free])
     for slope in _SLOPES:
         if (radius := widest(splitting, slope)) is None or radius > 40:
             return None
