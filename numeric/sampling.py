@@ -201,7 +201,7 @@ def _narrowed(like_near: Callable[[Array], Mask], near: Array, far: Array) -> Ar
         if (apart := (ratio > 0) & (ratio < np.inf) & ((ratio > 4) | (ratio < 1 / 4))).any():
             cuts = np.where(apart, near * ratio**shares, cuts)
         passed = np.logical_and.accumulate(like_near(cuts), axis=0).sum(axis=0)
-        ends: Array = np.vstack([near, cuts, far])
+        ends = np.vstack([near, cuts, far])
         near, far = ends[passed, columns], ends[passed + 1, columns]
     return far
 
@@ -209,7 +209,7 @@ def _narrowed(like_near: Callable[[Array], Mask], near: Array, far: Array) -> Ar
 def _spread(dimensions: int, count: int, rng: np.random.Generator) -> Array:
     """Return a Latin hypercube, one row a coordinate: each has a point in each of `count` equal parts."""
     cells = rng.permuted(np.broadcast_to(np.arange(count), (dimensions, count)), axis=1)
-    return (cells + rng.random((dimensions, count))) / count
+    return np.asarray((cells + rng.random((dimensions, count))) / count)
 
 
 def sample_charts(

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,6 +22,7 @@ from referee.numeric.orbits.reading import Estimate
 from referee.numeric.orbits.resting import follow, monodromies, newton
 from referee.numeric.orbits.windows import Mask
 from referee.symbolic.equilibria import faces, growths
+from referee.symbolic.errors import OutOfReach
 from referee.symbolic.models import Kind, Model, running
 from referee.symbolic.terms import UNDEFINED
 from referee.theorems.dynamics.certificates import attractor, invariant, saddle
@@ -184,4 +186,5 @@ def search(
     for cloud, period in itertools.product(filter(count_of, clouds), periods):
         for absent in faces(model)[:_MOST_FACES]:
             for lead in _leads(question, cloud, _guesses(model, cloud, absent, period, rng), rng):
-                yield _follow_up(question, lead, rng)
+                with suppress(OutOfReach, OverflowError):
+                    yield _follow_up(question, lead, rng)

@@ -21,6 +21,7 @@ from referee.numeric.orbits.history import iterates
 from referee.numeric.orbits.manifolds import Splitting, length, split
 from referee.numeric.points import Point
 from referee.symbolic import printing
+from referee.symbolic.errors import OutOfReach
 from referee.symbolic.models import Kind
 from referee.theorems.dynamics.certificates.attractor import BITS, face_of, widest
 from referee.theorems.dynamics.certificates.cycles import Visit, restored, saved
@@ -143,6 +144,8 @@ def check(question: Question, values: Values, data: Mapping[str, Any]) -> Findin
 
 def decimal(value: float, unit: float) -> Rational:
     """Round to a power of ten that is no larger than the unit."""
+    if not (0 < unit < math.inf and math.isfinite(value)):
+        raise OutOfReach("a neighbourhood is too small or too large for floats")
     step = Rational(10) ** math.floor(math.log10(unit))
     return (Rational(value) / step + Rational(1, 2)) // 1 * step
 
