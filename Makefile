@@ -1,6 +1,8 @@
 # Each target sets up what it needs in .venv, the first time and whenever pyproject.toml changes.
 PYTHON ?= $(shell command -v python3.11 || echo python3)
 BIN := .venv/bin
+# Modules are compiled when they are first imported, and every worker should find that done.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: report test lint bench
 
@@ -22,9 +24,9 @@ bench: .venv/has-bench
 
 .venv/has-base: pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable .
+	$(BIN)/pip install --quiet --no-compile --editable .
 	touch $@
 
 .venv/has-%: .venv/has-base
-	$(BIN)/pip install --quiet --editable '.[$*]'
+	$(BIN)/pip install --quiet --no-compile --editable '.[$*]'
 	touch $@

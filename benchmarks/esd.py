@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import multiprocessing
-import resource
-import sys
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 
-from benchmarks.timing import line, seconds
+from benchmarks.timing import line, peak_megabytes, seconds
 from referee.competition import Competition, esd
 from referee.numeric.competition.distribution import Objective
 from referee.numeric.floats import Array
@@ -30,7 +28,7 @@ def _example() -> Competition:
 
 def _megabytes_to_solve() -> float:
     esd(_example())
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    return peak_megabytes()
 
 
 def measure() -> Iterator[str]:

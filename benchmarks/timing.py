@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import importlib
+import resource
+import sys
 import time
 from collections.abc import Callable
 from typing import Any
@@ -30,6 +32,12 @@ def seconds(run: Callable[[], object], clock: Callable[[], float] = time.process
         run()
         times.append(clock() - start)
     return min(times)
+
+
+def peak_megabytes(*, children: bool = False) -> float:
+    """Return the most memory that this process has held, or any of its descendants that has ended."""
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN if children else resource.RUSAGE_SELF)
+    return usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
 
 
 def line(name: str, ratio: float, target: str, detail: str = "") -> str:

@@ -6,7 +6,7 @@ from functools import cache
 import mpmath
 import numpy as np
 import pytest
-from flint import arb
+from flint import arb, arb_mat
 
 from referee.competition import (
     Competition,
@@ -18,6 +18,7 @@ from referee.competition import (
     simulate,
     step_limit,
 )
+from referee.numeric import balls
 from referee.numeric.balls import precision
 from referee.symbolic.errors import InputError
 
@@ -105,6 +106,17 @@ def test_twin_species_get_a_result_that_may_not_be_unique():
 def test_a_smooth_kernel_is_nonsingular_although_floats_find_a_low_rank():
     assert np.linalg.matrix_rank(example(0.5).floats.K) < 40
     assert not example(0.5).is_singular()
+
+
+def test_the_least_eigenvalue_of_the_examples_kernel_is_the_reference_one():
+    with balls.precision(256):
+        bell = [(-arb(k * k) / 32).exp() * 5 / (2 * arb.pi()).sqrt() for k in range(40)]
+
+        def is_definite(shift):
+            rows = [[bell[abs(j - k)] - shift * (j == k) for k in range(40)] for j in range(40)]
+            return all(arb_mat([row[:n] for row in rows[:n]]).det() > 0 for n in range(1, 41))
+
+        assert is_definite(arb("2.135e-24")) and not is_definite(arb("2.137e-24"))
 
 
 def test_the_semi_implicit_scheme_matches_the_reference_runs():

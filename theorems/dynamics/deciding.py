@@ -16,6 +16,7 @@ from referee.theorems.criteria import Proof, Stopped, prove_long_run
 from referee.theorems.dynamics import refuting, starts, suspicion
 from referee.theorems.dynamics.choosing import search_for_choices
 from referee.theorems.dynamics.evidence import Tally, describe
+from referee.theorems.dynamics.misreading import set_aside_misread
 from referee.theorems.dynamics.questions import Question, pointwise_part, question_of
 from referee.theorems.dynamics.simulating import Plan, Simulation, plan_for, simulate
 from referee.theorems.dynamics.uniformity import check_uniformity
@@ -47,7 +48,7 @@ def _look_closer(simulation: Simulation, rng: np.random.Generator) -> Finding | 
 def _by_simulation(
     question: Question, cloud: Cloud, plan: Plan, rng: np.random.Generator, *, may_repeat: bool = True
 ) -> Finding:
-    simulation = suspicion.set_aside_misread(simulate(question, starts.distinct(cloud, plan.orbits), plan))
+    simulation = set_aside_misread(simulate(question, starts.distinct(cloud, plan.orbits), plan))
     tally = Tally.of(simulation)
     finding = _look_closer(simulation, rng) if tally.against.any() else None
     seen = describe(simulation, tally, confirmed=finding is not None)
@@ -125,6 +126,11 @@ def decide_dynamics(goal: Goal, claim: Claim, settings: Settings) -> Finding:
     outcome, finding = _both_ways(question_of(goal), claim, settings)
     if not isinstance(outcome, Proof):
         return replace(finding, reason=outcome.reason) if finding.verdict is Verdict.SUPPORTED else finding
+    if finding.verdict is Verdict.SUSPECT:
+        # A transient can outlast any simulation, so this need not be a bug.
+        start = ", ".join(f"{name} = {value}" for name, value in (finding.witness or {}).items())
+        reason = f"{outcome.method} proves it, but the simulated orbit from {start} seems against it"
+        return replace(_undecided(reason), argument=outcome.steps, evidence=finding.evidence)
     if finding.verdict.fails:
         raise Inconsistency(
             f"{outcome.method} proves the claim, but {finding.method} contradicts it at {finding.witness}"

@@ -6,22 +6,17 @@ import itertools
 from dataclasses import replace
 
 import numpy as np
-from flint import arb
-from sympy import Add
 
-from referee.numeric import balls, floats
-from referee.numeric.clouds import select
+from referee.numeric import floats
 from referee.numeric.cycles import find_cycles
 from referee.numeric.orbits.history import PreciseOrbit
 from referee.numeric.orbits.reading import Outcome
-from referee.numeric.orbits.resting import monodromies
-from referee.numeric.orbits.windows import Indices, Mask, level
+from referee.numeric.orbits.windows import Mask
 from referee.numeric.points import Point
-from referee.numeric.programs import Evaluator, compile_terms
-from referee.symbolic.logic import Form, atoms, leaves, symbols_of
+from referee.symbolic.logic import atoms, symbols_of
 from referee.symbolic.models import Kind, Model
-from referee.symbolic.terms import Abs, derivative
 from referee.theorems.dynamics.judging import margin
+from referee.theorems.dynamics.misreading import misread
 from referee.theorems.dynamics.questions import Question
 from referee.theorems.dynamics.rounding import Values, as_cloud, bulk, column, exact_near, extremeness
 from referee.theorems.dynamics.simulating import Plan, Simulation, simulate
@@ -32,7 +27,6 @@ _PRECISE = {Kind.MAP: Plan(1, np.inf, 128, 2048), Kind.FLOW: Plan(1, 2e5, 3, 2**
 _DIGITS, _FINER_TOLERANCE = 40, 1e-11
 _STREAK = 2
 _TIMES_TO_RELAX = 20
-_VAST_DIP = 1e9
 _NARROW = 1e-6
 _NEUTRAL = 1e-30
 
@@ -97,57 +91,6 @@ def _stays_against(question: Question, values: Values, longer: Simulation) -> bo
     return bool(precise.outcomes[0] == Outcome.NOT_SETTLED and premise[0] >= 0 >= conclusion[0])
 
 
-@np.errstate(all="ignore")
-def _stranded(simulation: Simulation, orbits: Indices) -> Mask:
-    """Say which orbits have ended where they are repelled, which takes rounding or a vast dip."""
-    model, ends = simulation.question.model, simulation.ensemble.position(orbits).T
-    values = select(simulation.cloud, orbits)
-    constants = {x: values[x] for x in model.parameters} | {model.time: simulation.times[orbits]}
-    jacobians = monodromies(model, ends[:, None], constants)
-    rates = np.where(level(ends) < -_VAST_DIP, np.diagonal(jacobians, axis1=1, axis2=2), 0).astype(complex)
-    at_rest = (simulation.outcomes[orbits] == Outcome.CONVERGED) & np.isfinite(jacobians).all(axis=(1, 2))
-    rates[at_rest] = np.linalg.eigvals(jacobians[at_rest])
-    return np.asarray(((np.abs(rates) - 1 if model.kind is Kind.MAP else rates.real) > 1e-9).any(axis=1))
-
-
-def _stalled(simulation: Simulation, orbits: Indices) -> Mask:
-    """Say which orbits only look converged: a state's steps are lost in rounding, far from an equilibrium."""
-    model, stalled = simulation.question.model, np.zeros(len(orbits), dtype=bool)
-    if model.kind is not Kind.MAP or not model.autonomous or len(model.states) > 12:
-        return stalled
-    # The step beside its change over a relative shift of the states is Newton's estimate of the way left.
-    spans = [Add(*(Abs(x * derivative(step, x)) for x in model.states)) for step in model.drift]
-    evaluate = Evaluator(
-        compile_terms((*model.drift, *spans), (*model.states, *model.parameters)), balls.BALLS
-    )
-    n = len(model.states)
-    for i in np.flatnonzero(simulation.outcomes[orbits] == Outcome.CONVERGED):
-        limit = simulation.outlook.liminf.value[:n, orbits[i]].tolist()
-        values = evaluate(
-            [arb(v) for v in (*limit, *(float(simulation.cloud[x][orbits[i]]) for x in model.parameters))]
-        )
-        stalled[i] = any(
-            _NARROW * span < abs(step) < 1e-12 * abs(x)
-            for x, step, span in zip(limit, values[:n], values[n:], strict=True)
-        )
-    return stalled
-
-
-def set_aside_misread(simulation: Simulation) -> Simulation:
-    """Count as not settled those orbits against the claim that floats cannot follow any further."""
-    orbits = simulation.against
-    # Having left a region is a fact, whatever the orbit does afterwards.
-    about_limits = not any(
-        isinstance(leaf, Form) and leaf.name == "always" for leaf in leaves(simulation.question.conclusion)
-    )
-    if len(orbits) and about_limits and len(simulation.question.model.states) <= 12:
-        misread = orbits[_stranded(simulation, orbits) | _stalled(simulation, orbits)]
-        simulation.streaks[misread], simulation.outcomes[misread] = 0, Outcome.NOT_SETTLED
-        for side in (simulation.outlook.liminf, simulation.outlook.limsup):
-            side.value[:, misread] = np.nan
-    return simulation
-
-
 def _is_marginal(question: Question, values: Values) -> bool:
     """Say whether a hypothesis holds so narrowly that no simulation could tell this case from its edge."""
     conditions = [
@@ -166,8 +109,7 @@ def credible(starts: list[Values], longer: Simulation, rng: np.random.Generator)
     return [
         orbit
         for orbit in map(int, np.flatnonzero(_lasting(longer))[:3])
-        if not _stranded(longer, np.array([orbit]))[0]
-        and not _stalled(longer, np.array([orbit]))[0]
+        if not misread(longer, np.array([orbit]))[0]
         and not _is_marginal(longer.question, starts[orbit])
         and (ended[orbit] or not _is_slow(model.with_values(starts[orbit]), longer.times[orbit], rng))
     ]

@@ -11,7 +11,7 @@ from referee.theorems.criteria import Proof
 from referee.theorems.dynamics import deciding
 from referee.theorems.dynamics.deciding import decide_dynamics, replay_dynamics
 from referee.theorems.loading import load
-from referee.theorems.verdicts import Settings, Verdict
+from referee.theorems.verdicts import Finding, Settings, Verdict
 from tests.models import paper
 
 CLASSICS = Path(__file__).with_name("classics.toml")
@@ -129,6 +129,14 @@ def test_a_true_claim_that_is_too_slow_to_read_does_not_fail():
     assert not finding("barely-surviving").verdict.fails
 
 
+def test_an_orbit_whose_drift_is_rounded_away_is_no_suspect():
+    """|y| falls to zero, by less than e^-100 a step at first, and only then can x recover."""
+    claims = [{"assume": ["x > 0", "10 < y < 12"], "show": "liminf(x) > 0"}]
+    whole = paper("2*x*exp(-y^2/10)/(1 + x); -y*exp(y^2)/(1 + exp(y^2))", "real", "maps", claims)
+    (claim,) = whole.claims
+    assert not decide_dynamics(whole.goal(claim), claim, Settings(brief=True)).verdict.fails
+
+
 def test_a_bound_that_depends_on_the_start_is_not_uniform():
     assert finding("line-of-equilibria-each").verdict.passes
     assert finding("line-of-equilibria-uniform").verdict.fails
@@ -147,6 +155,14 @@ def test_a_proof_that_the_search_contradicts_is_a_bug(monkeypatch):
     monkeypatch.setattr(deciding, "prove_long_run", lambda *_: Proof("a planted mistake", ()))
     with pytest.raises(Inconsistency, match="planted"):
         decide_dynamics(goal("closed-end"), PAPER.claim("closed-end"), Settings())
+
+
+def test_a_proof_beside_a_mere_suspicion_leaves_the_claim_open(monkeypatch):
+    suspicion = Finding(Verdict.SUSPECT, "simulation", witness={"x": "2"})
+    monkeypatch.setattr(deciding, "_both_ways", lambda *_: (Proof("a criterion", ()), suspicion))
+    found = decide_dynamics(goal("closed-end"), PAPER.claim("closed-end"), Settings())
+    assert (found.verdict, found.witness) == (Verdict.UNDECIDED, None)
+    assert "x = 2" in found.reason
 
 
 @pytest.mark.parametrize(
