@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeVar
@@ -13,6 +14,8 @@ from sympy import Expr, S, Symbol
 
 from referee.numeric import balls
 from referee.numeric.roots import certify_root
+from referee.symbolic.algebra import factors
+from referee.symbolic.errors import OutOfReach
 from referee.symbolic.logic import (
     FALSE,
     Atom,
@@ -22,8 +25,10 @@ from referee.symbolic.logic import (
     all_of,
     at,
     atoms,
+    compare,
     conjuncts,
 )
+from referee.symbolic.signs import evident
 from referee.symbolic.solving import given_values, solve_for
 from referee.symbolic.terms import derivative, ordered, size, substitute, symbols_in
 
@@ -103,6 +108,8 @@ def charts(statement: Statement, solved: tuple[tuple[Symbol, Expr], ...] = ()) -
             for root in roots:
                 # A root of the squared equation need not be a root, so the caller checks it again.
                 yield from charts(at(others, {x: root}), (*solved, (x, root)))
+            for factor in _factors_without(equation.difference, x, parts):
+                yield from charts(all_of(others, compare(factor, "=")), solved)
             return
     for part in parts:
         if isinstance(part, Or) and any(map(is_equation, atoms(part))):
@@ -111,6 +118,21 @@ def charts(statement: Statement, solved: tuple[tuple[Symbol, Expr], ...] = ()) -
             return
     implicit = tuple(atom.difference for atom in equations if symbols_in(atom.difference))
     yield Chart(solved, implicit, all_of(*(part for part in parts if not is_equation(part))))
+
+
+def _factors_without(term: Expr, x: Symbol, parts: Sequence[Statement]) -> list[Expr]:
+    """Return the factors of a term that can vanish whatever x is."""
+    if not _is_short(term):
+        return []
+    known = frozenset(
+        (part.difference, part.relation.signs)
+        for part in parts
+        if isinstance(part, Atom) and not is_equation(part)
+    )
+    with suppress(OutOfReach, OverflowError):
+        bases = (base for base, k in factors(term).powers if k > 0 and x not in symbols_in(base))
+        return [base for base in bases if symbols_in(base) and 0 in evident(base, known)]
+    return []
 
 
 def _solved_at_once(
@@ -149,9 +171,11 @@ def _best_solution(term: Expr, parts: Sequence[Statement]) -> tuple[Symbol, list
 
 def zeros(term: Expr, x: Symbol) -> list[Expr]:
     """Return candidates for the zeros of a term, without factoring one that is long."""
-    if size(term) < 300 and (len(symbols_in(term)) <= 10 or size(term) < 60):
-        return solve_for(term, x)
-    return _linear_zero(term, x)
+    return solve_for(term, x) if _is_short(term) else _linear_zero(term, x)
+
+
+def _is_short(term: Expr) -> bool:
+    return size(term) < 300 and (len(symbols_in(term)) <= 10 or size(term) < 60)
 
 
 def _linear_zero(term: Expr, x: Symbol) -> list[Expr]:

@@ -56,7 +56,8 @@ class Search:
         self.survey = Survey(given, claim, self.symbols)
         self._cost = len(self.survey.program.operations) + len(self.symbols)
         self._count = max(24, min(_CASES, _OPERATIONS // (self._cost + 1)) // (6 if lightly else 1)) * effort
-        self._touches_left = max(6, 1500 // self._cost if self._cost else 1) * effort
+        self._touches = self._touches_left = max(6, 1500 // self._cost if self._cost else 1) * effort
+        """How many leads that need exact values are followed up, in each part of the search."""
         self._lightly, self._effort = lightly and effort == 1, effort
 
     def broadly(self, hints: Mapping[Symbol, Expr]) -> Point | None:
@@ -96,6 +97,8 @@ class Search:
 
     def _stages(self, hints: Mapping[Symbol, Expr]) -> Iterator[Iterable[Lead]]:
         given, count = self.given, self._count
+        # Drawn points seldom stand for exact ones, and must not use up the tries of solved ones.
+        self._touches_left = self._touches // 3
         if hints:
             yield self._look(all_of(given, *(compare(x, "=", v) for x, v in hints.items())), 32)
         broad = list(sample_charts(given, self.symbols, count, self.rng))
@@ -110,10 +113,15 @@ class Search:
             yield self.survey.examine(chart, select(special, holds(chart.rest, special)))
         if len(self.symbols) > MANY_SYMBOLS * self._effort:
             return
-        if any(atom.relation is not Relation.EQUAL for atom in atoms(self.claim)):
-            yield self._look(self.target, max(16, count // 8))
         for span in (12,) if self._lightly else (12, 100):
             yield self._look(given, max(8, count // 8), span)
+        self._touches_left = self._touches
+        if any(atom.relation is not Relation.EQUAL for atom in atoms(self.claim)):
+            for chart, cloud in sample_charts(
+                self.target, self.symbols, max(16, count // 8), self.rng, tries=1
+            ):
+                yield self.survey.examine(chart, cloud)[:2]
+        self._touches_left = max(self._touches_left, self._touches // 2)
         edges = dict.fromkeys(places.edges(given, self.claim) if self._cost <= 3000 else ())
         for edge in itertools.islice(edges, 3 if self._lightly else None):
             yield self._look(all_of(given, edge), 12)
