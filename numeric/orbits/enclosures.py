@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
@@ -18,6 +19,8 @@ _ORDER = 24
 _SHARE_OF_RADIUS = 16
 """A step is this many times shorter than the series' radius, which leaves an error of about 1e-29."""
 _MOST_HALVINGS = 30
+_LARGE_MODEL = 200
+"""A model with more operations gets fewer steps than are asked for: a step of a large flow takes a second."""
 
 Enclosure = tuple[Fraction, list[arb]]
 """A time, and balls that hold the states then."""
@@ -93,10 +96,11 @@ def enclosures(model: Model, start: Sequence[arb], steps: int) -> Iterator[Enclo
     stepper = _Stepper(model)
     advance = stepper.map_step if model.kind is Kind.MAP else stepper.taylor_step
     present: Enclosure | None = Fraction(0), list(start)
-    for _ in range(steps + 1):
+    share = min(1, _LARGE_MODEL / (1 + len(compile_terms(model.rules).operations)))
+    for left in reversed(range(1 + math.ceil(steps * share ** (1 if model.kind is Kind.MAP else 2)))):
         if present is None or not all(
             x.is_finite() and x.rad() < (1 + abs(x.mid())) / 64 for x in present[1]
         ):
             return
         yield present
-        present = advance(*present)
+        present = advance(*present) if left else None

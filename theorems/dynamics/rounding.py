@@ -55,11 +55,11 @@ def _rounded(chart: Chart, point: Mapping[Symbol, float], fineness: int) -> Valu
             conditions[x].append(condition)
     values: Values = {}
     for x in (x for x in point if x not in solved):
+        if len(point) > _MOST_SYMBOLS:
+            values[x] = Rational(f"{point[x]:.{min(fineness, 16)}e}")
+            continue
         options = simple_rationals(point[x]) or [Rational(0)]
         options = [q for q in options[min(fineness, len(options) - 1) :] if q != 0 or point[x] == 0]
-        if len(point) > _MOST_SYMBOLS:
-            values[x] = options[0]
-            continue
         own = all_of(*conditions[x])
         trial = {y: np.full(len(options), present[y]) for y in symbols_of(own)}
         fits = holds(own, trial | {x: np.array(options, dtype=float)})

@@ -158,7 +158,10 @@ class Simulation:
         left = plan.work - self.ensemble.work
         if wanted * cost <= left:
             return wanted
-        lacking = int(_READ_AT_LEAST * len(self.times) - self.outlook.complete.sum())
+        # A small batch gets a margin, since one orbit more or less could tip its share.
+        lacking = int(
+            _READ_AT_LEAST * len(self.times) + 2 * (len(self.times) > 16) - self.outlook.complete.sum()
+        )
         needed = min(wanted, 3 * lacking // 2 + len(self.times) // 10) if lacking > 0 else 0
         in_overtime = needed * cost <= left + _OVERTIME * plan.work
         return max(needed * in_overtime, int(left / (3 * cost)), 0)
