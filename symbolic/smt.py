@@ -15,7 +15,10 @@ from referee.symbolic.rings import Polynomial, Ring
 from referee.symbolic.terms import UNDEFINED
 
 _LARGEST = {"terms": 400, "degree": 40}
-_NLSAT = ("propagate-values", "solve-eqs", "elim-uncnstr", "simplify", "tseitin-cnf-core", "nlsat")
+_NLSAT = (
+    *("propagate-values", "solve-eqs", "elim-uncnstr", "elim-term-ite", "solve-eqs", "purify-arith"),
+    *("simplify", "tseitin-cnf-core", "simplify", "nlsat"),
+)
 """z3's `qfnra-nlsat` without its `factor`, which reads freed memory if the work runs out inside it."""
 _BACKSTOP_MILLISECONDS = 6000
 """z3 does not count all of its work on algebraic numbers, so its own limit is not always reached."""
@@ -110,8 +113,8 @@ def solve(
         return Answer(impossible=False)
     # A context of its own makes the answer independent of what was asked before.
     context = z3.Context()
-    simplify = z3.With("simplify", elim_and=True, blast_distinct=True, ctx=context)
-    solver = z3.Then(simplify, *(_NLSAT if goal is None else ["nlqsat"]), ctx=context).solver()
+    steps = z3.Then("simplify", *(_NLSAT if goal is None else ["nlqsat"]), ctx=context)
+    solver = z3.With(steps, elim_and=True, blast_distinct=True, complete=False).solver()
     declarations = (f"(declare-const {name} Real)" for name in named.values())
     solver.from_string("".join([*declarations, *(f"(assert {part})" for part in problem)]))
     solver.set(rlimit=work, timeout=_BACKSTOP_MILLISECONDS)

@@ -102,7 +102,7 @@ def _decide(helper: Helper, problem: Problem, work: int) -> Step | None:
 
 
 def quickly(helper: Helper, problem: Problem) -> Step | None:
-    return _decide(helper, problem, 400)
+    return _decide(helper, problem, 550)
 
 
 def patiently(helper: Helper, problem: Problem) -> Step | None:
