@@ -20,6 +20,7 @@ _NLSAT = (
     *("simplify", "tseitin-cnf-core", "simplify", "nlsat"),
 )
 """z3's `qfnra-nlsat` without its `factor`, which reads freed memory if the work runs out inside it."""
+_NLSAT_OPTIONS = {"elim_and": True, "blast_distinct": True, "complete": False}
 _BACKSTOP_MILLISECONDS = 6000
 """z3 does not count all of its work on algebraic numbers, so its own limit is not always reached."""
 
@@ -114,7 +115,7 @@ def solve(
     # A context of its own makes the answer independent of what was asked before.
     context = z3.Context()
     steps = z3.Then("simplify", *(_NLSAT if goal is None else ["nlqsat"]), ctx=context)
-    solver = z3.With(steps, elim_and=True, blast_distinct=True, complete=False).solver()
+    solver = (z3.With(steps, **_NLSAT_OPTIONS) if goal is None else steps).solver()
     declarations = (f"(declare-const {name} Real)" for name in named.values())
     solver.from_string("".join([*declarations, *(f"(assert {part})" for part in problem)]))
     solver.set(rlimit=work, timeout=_BACKSTOP_MILLISECONDS)

@@ -94,7 +94,7 @@ def decide_existence(goal: Goal, settings: Settings) -> Finding:
         domains = {x: domain for x, domain in goal.domains.items() if x not in goal.exists}
         return without_cases(Goal(TRUE, assumed, defined, domains), prover)
     stated, wanted = _parts(goal.admissible, goal)
-    chooser = Chooser(prover, hints)
+    chooser = Chooser(Prover(in_all=2 * WORK), hints)
     proof = chooser.prove(stated, all_of(wanted, goal.conclusion), goal.exists)
     single = set(pinned(given)) >= set(others) and not instance.families.bodies
     count = 0 if single else _CROSS_CHECKS if proof else _CASES * settings.effort

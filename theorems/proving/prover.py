@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import sys
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
@@ -126,8 +127,9 @@ class Prover:
     True
     """
 
-    def __init__(self, work: int = WORK) -> None:
-        self.work = work
+    def __init__(self, work: int = WORK, *, in_all: int = sys.maxsize) -> None:
+        """Allow so much `work` to each proof, and so much `in_all` to those that are asked for."""
+        self.work, self._in_all = work, in_all
         self.depth = _DEPTH
         self.obstacle = ""
         """What stopped the last proof that failed."""
@@ -157,7 +159,8 @@ class Prover:
         """Show that a statement is true at no point."""
         if not is_pointwise(statement):
             raise ValueError("the prover takes only pointwise statements")
-        self.left, self.depth, self._nesting = work or self.work, _DEPTH, 0
+        granted = min(work or self.work, self._in_all)
+        self.left, self.depth, self._nesting = granted, _DEPTH, 0
         self.obstacle = "no method applies to it"
         # What failed with little work allowed may succeed with more.
         if self.left > self._most_tried:
@@ -167,6 +170,8 @@ class Prover:
         except Exhausted:
             self.obstacle = "the work allowed for a proof ran out"
             return None
+        finally:
+            self._in_all -= granted - max(self.left, 0)
 
     def strict_sign(self, given: Statement, term: Expr, work: int | None = None) -> int | None:
         """Return the one sign that a term has wherever `given` holds, if that can be proved."""

@@ -67,6 +67,9 @@ def saved(cycle: Cycle) -> dict[str, Json]:
 
 def restored(model: Model, data: Mapping[str, Any]) -> Cycle | None:
     """Certify a saved cycle afresh, and confirm it with mpmath."""
+    # A start that has been moved onto a face, or off one, has a model of another size than the cycle's.
+    if len(data["point"] if "point" in data else data["near"][0]) != len(model.states):
+        return None
     if "point" in data:
         cycle = exact_cycle(model, tuple(map(read_constant, data["point"])), int(data["period"]))
     else:
