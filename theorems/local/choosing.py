@@ -12,7 +12,7 @@ from sympy import Expr, Rational, Symbol
 from referee.numeric.charts import Chart, charts
 from referee.numeric.points import Point, truth_at
 from referee.numeric.sampling import sample
-from referee.symbolic.logic import FALSE, Atom, Relation, Statement, Truth, all_of, compare, conjuncts
+from referee.symbolic.logic import FALSE, Atom, Relation, Statement, Truth, all_of, any_of, compare, conjuncts
 from referee.symbolic.terms import substitute_all, symbols_in
 
 SPAN = 1.5
@@ -72,10 +72,11 @@ def choices(
         # A symbol's approach to zero is a matter of scale, which the spread covers.
         depths = () if atom.difference.is_Symbol else _DEPTHS
         plans += [(part, exactly, max(1, count // 16)) for part, exactly in _near_edge(atom, region, depths)]
-    seen = set()
+    # A plain point may lie on an edge too, and is then not drawn again.
+    on_an_edge, seen = any_of(*(part for part, exactly, _ in plans if exactly)), set()
     for part, exactly, number in plans:
         statement = all_of(region, part)
         for point in _exact_points(statement, symbols, number, rng) if statement != FALSE else ():
             if (key := tuple(point.exact.values())) not in seen:
                 seen.add(key)
-                yield point, exactly
+                yield point, exactly or truth_at(on_an_edge, point) is Truth.TRUE
