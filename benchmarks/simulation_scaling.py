@@ -6,7 +6,7 @@ import tracemalloc
 from collections.abc import Callable, Iterator
 
 from benchmarks.system_seven import ORBITS, STEPS, ours, table
-from benchmarks.timing import line, seconds
+from benchmarks.timing import line, side_by_side
 
 
 def _peak_bytes(run: Callable[[], object]) -> int:
@@ -21,7 +21,8 @@ def _peak_bytes(run: Callable[[], object]) -> int:
 
 def measure() -> Iterator[str]:
     base, wider, longer = ours(table()), ours(table(10 * ORBITS)), ours(table(), 10 * STEPS)
-    unit = seconds(base)
-    yield line("time for ten times the orbits", seconds(wider) / unit, "at most 11x")
-    yield line("time for ten times the steps", seconds(longer) / unit, "at most 11x")
+    # Ten short runs are timed together, since one alone would more easily find a quiet moment.
+    ten, wide, long = side_by_side(lambda: [base() for _ in range(10)], wider, longer)
+    yield line("time for ten times the orbits", 10 * wide / ten, "at most 11x")
+    yield line("time for ten times the steps", 10 * long / ten, "at most 11x")
     yield line("memory for ten times the steps", _peak_bytes(longer) / _peak_bytes(base), "1x")

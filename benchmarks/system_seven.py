@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.timing import line, seconds
+from benchmarks.timing import line, side_by_side
 from referee.numeric.floats import Array
 from referee.numeric.orbits.maps import MapEnsemble
 from referee.theorems.loading import read_paper
@@ -83,7 +83,7 @@ def beside(name: str, theirs: Callable[[], Any], target: str) -> str:
     """Time a peer on `table()`, after checking that it ends where we do."""
     run = ours(table())
     np.testing.assert_allclose(np.asarray(theirs()), run(), rtol=1e-6, atol=1e-9)
-    own, other = seconds(run), seconds(theirs)
+    own, other = side_by_side(run, theirs)
     rates = (
         f"{ORBITS * STEPS / own / 1e6:.0f} and {ORBITS * STEPS / other / 1e6:.0f} million steps a CPU second"
     )

@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-_REPEATS = 3
+_ROUNDS = 9
 
 
 class PeerMissing(Exception):
@@ -23,15 +23,25 @@ def peer(module: str) -> Any:
         raise PeerMissing(f'as {module} is missing: install the "bench" extra') from None
 
 
-def seconds(run: Callable[[], object], clock: Callable[[], float] = time.process_time) -> float:
-    """Return the best of three runs, in CPU seconds by default. A run before them pays for any compiling."""
-    run()
-    times = []
-    for _ in range(_REPEATS):
+def side_by_side(
+    *runs: Callable[[], object], rounds: int = _ROUNDS, clock: Callable[[], float] = time.process_time
+) -> list[float]:
+    """Return the best time of each run, in CPU seconds by default. A first round pays for any compiling.
+
+    They take turns, so that a busy spell of the machine falls on all of them.
+    """
+
+    def timed(run: Callable[[], object]) -> float:
         start = clock()
         run()
-        times.append(clock() - start)
-    return min(times)
+        return clock() - start
+
+    _, *table = ([*map(timed, runs)] for _ in range(1 + rounds))
+    return [min(times) for times in zip(*table, strict=True)]
+
+
+def seconds(run: Callable[[], object], clock: Callable[[], float] = time.process_time) -> float:
+    return side_by_side(run, rounds=3, clock=clock)[0]
 
 
 def peak_megabytes(*, children: bool = False) -> float:
