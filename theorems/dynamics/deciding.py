@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from referee.numeric.clouds import Cloud, select
+from referee.numeric.clouds import Cloud, count_of, select
 from referee.symbolic.errors import Inconsistency, OutOfReach
 from referee.symbolic.goals import Goal
 from referee.symbolic.logic import FALSE, TRUE
@@ -58,8 +58,8 @@ def _by_simulation(
             nearby = starts.around(question, select(simulation.cloud, tally.agree), 2 * plan.orbits, rng)
             finding = _by_simulation(question, nearby, plan, rng, may_repeat=False)
             seen = [*seen[:2], "Few meet the hypotheses, so a second batch started near those that do."]
-    elif finding is None and starts.count_of(cloud) < plan.orbits:
-        finding = _undecided(f"only {starts.count_of(cloud):,} sampled points meet the hypotheses")
+    elif finding is None and count_of(cloud) < plan.orbits:
+        finding = _undecided(f"only {count_of(cloud):,} sampled points meet the hypotheses")
     elif finding is None:
         supported = Finding(Verdict.SUPPORTED, "simulation")
         finding = check_uniformity(simulation, tally, plan) if question.uniform else supported
@@ -68,7 +68,7 @@ def _by_simulation(
 
 def _search(question: Question, cloud: Cloud, plan: Plan, rng: np.random.Generator) -> Finding:
     """Return whatever simulation can say, without any proof."""
-    if not starts.count_of(cloud):
+    if not count_of(cloud):
         return _undecided("no sampled parameters and start meet the hypotheses")
     if question.chosen:
         return search_for_choices(question, cloud, plan)
@@ -105,7 +105,7 @@ def _both_ways(question: Question, claim: Claim, settings: Settings) -> tuple[Pr
             plan = replace(plan, orbits=plan.orbits // _CROSS_CHECK, work=plan.work / _CROSS_CHECK)
         elif (
             not settings.brief
-            and starts.count_of(cloud)
+            and count_of(cloud)
             and (finding := refuting.refute_on_thin_sets(question, rng))
         ):
             return outcome, finding

@@ -15,7 +15,7 @@ import numpy as np
 from sympy import Symbol, primefactors
 
 from referee.numeric import floats
-from referee.numeric.clouds import Cloud, holds, select
+from referee.numeric.clouds import Cloud, count_of, holds, select
 from referee.numeric.floats import Array
 from referee.numeric.orbits.manifolds import split
 from referee.numeric.orbits.reading import Estimate
@@ -30,7 +30,6 @@ from referee.theorems.dynamics.certificates.cycles import certified
 from referee.theorems.dynamics.judging import NO, Opinions, Outlook, watched_terms
 from referee.theorems.dynamics.questions import Question
 from referee.theorems.dynamics.rounding import Values, as_cloud, column, exact_near, extremeness
-from referee.theorems.dynamics.starts import count_of
 from referee.theorems.verdicts import Finding
 
 _MOST_FACES, _ATTEMPTS, _DIRECTIONS = 16, 4, 8

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from sympy import S
 
-from referee.numeric.clouds import Cloud, holds, select
+from referee.numeric.clouds import Cloud, count_of, holds, select
 from referee.symbolic.errors import InputError, OutOfReach
 from referee.symbolic.logic import TRUE, all_of, at
 from referee.symbolic.models import Kind
@@ -73,7 +73,7 @@ def _in_claimed_trap(question: Question, rng: np.random.Generator) -> Iterator[F
 
 def _along_curves(question: Question, clouds: Sequence[Cloud]) -> Iterator[Finding | None]:
     """Look for curves of equilibria at the simplest parameters, with as many of them zero as may be."""
-    for cloud in filter(starts.count_of, clouds if question.uniform else ()):
+    for cloud in filter(count_of, clouds if question.uniform else ()):
         point = select(cloud, np.argsort(extremeness(cloud))[:1])
         for x in (x for x in question.parameters if x not in question.goal.hints):
             if holds(question.allowed, zeroed := point | {x: np.zeros(1)}).all():
@@ -86,7 +86,7 @@ def refute_directly(
     question: Question, cloud: Cloud, rng: np.random.Generator, effort: int
 ) -> Finding | None:
     """Look for a certificate without simulating."""
-    if question.chosen or not starts.count_of(cloud):
+    if question.chosen or not count_of(cloud):
         return None
     if len(question.model.states) > landmarks.MANY_STATES:
         return _first(lambda: _in_claimed_trap(question, rng))

@@ -8,7 +8,7 @@ import numpy as np
 from sympy import Rational
 
 from referee.numeric import floats
-from referee.numeric.clouds import Cloud, holds, select
+from referee.numeric.clouds import Cloud, count_of, holds, select
 from referee.numeric.ranges import constant_bound
 from referee.numeric.sampling import sample
 from referee.symbolic.logic import Atom, Form, Statement, all_of, compare, conjuncts, map_leaves, symbols_of
@@ -25,10 +25,6 @@ _ROUNDED = 4
 """One point in so many is rounded."""
 _MOST_MOVED = 24
 """Symbols are moved one at a time, which takes too long for more than these."""
-
-
-def count_of(cloud: Cloud) -> int:
-    return len(next(iter(cloud.values())))
 
 
 def joined(clouds: Sequence[Cloud]) -> Cloud:
